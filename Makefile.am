@@ -111,6 +111,7 @@ libdaemon_a_SOURCES = \
 	daemon/api/describe-info.c \
 	daemon/api/describe-policy.c \
 	daemon/api/describe-status.c \
+	daemon/api/describe-trace.c \
 	daemon/api/describe.h \
 	daemon/api/exchange.c daemon/api/exchange.h \
 	daemon/api/members.c daemon/api/members.h \
@@ -292,6 +293,7 @@ check_PROGRAMS = \
 	tests/unit/test-rules \
 	tests/unit/test-schedule-text \
 	tests/unit/test-schedule-year \
+	tests/unit/test-sensor \
 	tests/unit/test-sequencer \
 	tests/unit/test-storm \
 	tests/unit/test-sysfs \
@@ -326,6 +328,9 @@ tests_unit_test_driver_LDFLAGS = -Wl,--wrap=clock_now,--wrap=timer_arm,--wrap=jo
 TREE_WRAPS = -Wl,--wrap=glob,--wrap=glob64,--wrap=open,--wrap=open64 \
 	-Wl,--wrap=sysfs_read,--wrap=sysfs_write_number
 TREE = tests/unit/tree.c tests/unit/tree.h
+
+tests_unit_test_sensor_SOURCES = tests/unit/test-sensor.c $(TREE)
+tests_unit_test_sensor_LDFLAGS = $(TREE_WRAPS)
 
 tests_unit_test_sysfs_SOURCES = tests/unit/test-sysfs.c $(TREE)
 tests_unit_test_sysfs_LDFLAGS = $(TREE_WRAPS)

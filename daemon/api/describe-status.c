@@ -1,5 +1,4 @@
-/* What changes: the status, events and the trace. */
-#include <inttypes.h>
+/* What changes: the status and events. */
 #include <stdio.h>
 
 #include "api/describe.h"
@@ -121,45 +120,4 @@ json_t *describe_notice(const struct notice *notice)
 {
 	return json_pack("{s:s,s:s,s:s}", "event", notices[notice->kind], "code", notice->code,
 			 "message", notice->message);
-}
-
-static void describe_transfer(const struct trace_entry *entry, char *text, size_t size)
-{
-	snprintf(text, size, "\"%c:%02x:%02x%0*" PRIx32 "%s\"", entry->transfer.read ? 'r' : 'w',
-		 entry->transfer.address, entry->transfer.command, 2 * entry->transfer.size,
-		 entry->value, entry->transfer.failed ? ":failed" : "");
-}
-
-/* Signal names hold nothing that JSON would need escaped. */
-static void describe_entry(const struct trace *trace, const struct trace_entry *entry,
-			   struct buffer *out)
-{
-	const struct signal *signal = &trace->signals[entry->signal];
-	const bool millionths = signal->kind == SIGNAL_PWM || signal->kind == SIGNAL_ANALOG;
-	char value[40];
-	char text[128];
-
-	if (signal->kind == SIGNAL_BUS)
-		describe_transfer(entry, value, sizeof(value));
-	else if (millionths && entry->value % DUTY_FULL)
-		snprintf(value, sizeof(value), "%" PRIu32 ".%06" PRIu32, entry->value / DUTY_FULL,
-			 entry->value % DUTY_FULL);
-	else
-		snprintf(value, sizeof(value), "%" PRIu32,
-			 millionths ? entry->value / DUTY_FULL : entry->value);
-	snprintf(text, sizeof(text), "{\"t_us\":%" PRId64 ",\"signal\":\"%s\",\"value\":%s}",
-		 entry->t_us, signal->name, value);
-	buffer_add(out, text);
-}
-
-void describe_trace(const struct api *api, struct buffer *out)
-{
-	const struct trace_entry *entry = NULL;
-
-	buffer_add(out, "{\"events\":[");
-	for (unsigned i = 0; (entry = trace_get(api->trace, i)); i++) {
-		buffer_add(out, i ? "," : "");
-		describe_entry(api->trace, entry, out);
-	}
-	buffer_add(out, "]}");
 }
