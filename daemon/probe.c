@@ -27,8 +27,8 @@ static void read_sensor(void *data)
 {
 	struct probe *probe = data;
 
-	probe->result = sensor_read(probe->reading_where, probe->setup.sensor == SENSOR_LIGHT,
-				    &probe->value, &probe->error);
+	probe->result = sensor_read(probe->reading_where, probe->setup.sensor, &probe->value,
+				    &probe->error);
 }
 
 static void on_read(void *data)
