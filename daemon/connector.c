@@ -20,7 +20,7 @@ struct connector {
 	char wanted[NAME_SIZE];
 
 	struct job job;
-	char name[NAME_SIZE]; /* that the descriptor belongs to */
+	char name[NAME_SIZE]; /* that `drm` belongs to */
 	struct drm drm;
 	int result;
 	struct video_mode mode;
@@ -56,7 +56,7 @@ static int on_timer(sd_event_source *source, uint64_t due_us, void *data)
 	struct error stuck;
 
 	if (!connector->job.running && strcmp(connector->name, connector->wanted) != 0) {
-		drm_close(&connector->drm);
+		connector->drm = (struct drm){ .console_readings = 0 };
 		text_copy(connector->name, sizeof(connector->name), connector->wanted);
 	}
 	if (!connector->wanted[0])
@@ -91,7 +91,6 @@ int connector_new(struct driver *driver, struct connector **connector)
 		return -ENOMEM;
 	*made = (struct connector){
 		.driver = driver,
-		.drm.fd = -1,
 		.job = { .name = "drm", .work = read_mode, .done = on_read, .data = made }
 	};
 	*connector = made;
@@ -105,8 +104,6 @@ void connector_free(struct connector *connector)
 	if (!connector)
 		return;
 	sd_event_source_disable_unref(connector->timer);
-	if (!job_release(&connector->job, SECOND))
-		return;
-	drm_close(&connector->drm);
-	free(connector);
+	if (job_release(&connector->job, SECOND))
+		free(connector);
 }

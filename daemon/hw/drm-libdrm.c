@@ -1,6 +1,9 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <glob.h>
+#include <limits.h>
+#include <linux/fb.h>
+#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 #include <xf86drm.h>
@@ -8,11 +11,18 @@
 
 #include "core/text.h"
 #include "hw/drm.h"
+#include "hw/sysfs.h"
 
 #define NAME_SIZE 64
 
-/* Finds the name in full, as cardN-CONNECTOR. */
-static int find_name(const char *name, char full[NAME_SIZE], struct error *error)
+/* The console sets its mode a moment after the last master has left, so one reading is too few. */
+#define CONSOLE_READINGS 2
+
+/* These send a built-in panel its own mode, and scale whatever was asked for to fit. */
+static const char *const fixed_mode_drivers[] = { "i915", "xe" };
+
+/* Finds the connector's folder in sysfs, whose name is cardN-CONNECTOR. */
+static int find_folder(const char *name, char folder[PATH_MAX], struct error *error)
 {
 	char known[256] = "";
 	unsigned matches = 0;
@@ -24,7 +34,7 @@ static int find_name(const char *name, char full[NAME_SIZE], struct error *error
 
 		text_list(known, sizeof(known), candidate);
 		if (strcmp(name, candidate) == 0 || strcmp(name, strchr(candidate, '-') + 1) == 0) {
-			text_copy(full, NAME_SIZE, candidate);
+			text_copy(folder, PATH_MAX, connectors.gl_pathv[i]);
 			matches++;
 		}
 	}
@@ -37,17 +47,78 @@ static int find_name(const char *name, char full[NAME_SIZE], struct error *error
 
 int drm_check(const char *name, struct error *error)
 {
-	char full[NAME_SIZE];
+	char folder[PATH_MAX];
 
-	return find_name(name, full, error);
+	return find_folder(name, folder, error);
 }
 
-static uint32_t find_connector(int fd, const char *name)
+static void read_attribute(const char *folder, const char *name, char *text, size_t size)
+{
+	char path[PATH_MAX] = "";
+
+	text_append(path, sizeof(path), "%s/%s", folder, name);
+	text[0] = '\0';
+	sysfs_read(AT_FDCWD, path, text, size);
+}
+
+static bool attribute_is(const char *folder, const char *name, const char *value)
+{
+	char text[NAME_SIZE];
+
+	read_attribute(folder, name, text, sizeof(text));
+	return strcmp(text, value) == 0;
+}
+
+static int switched_off(const char *name, struct error *error)
+{
+	return error_set(error, -ENODATA,
+			 "the connector %s is switched off; start the display, or wake it", name);
+}
+
+static int check_active(const char *folder, const char *name, struct error *error)
+{
+	if (attribute_is(folder, "status", "disconnected"))
+		return error_set(error, -ENOLINK,
+				 "the connector %s is disconnected; check the cable", name);
+	if (attribute_is(folder, "enabled", "disabled") || !attribute_is(folder, "dpms", "On"))
+		return switched_off(name, error);
+	return 0;
+}
+
+/*
+ * The card's framebuffer device can tell without the card being opened: DRM answers an ioctl that
+ * it does not implement with EBUSY while there is a master, and otherwise with ENOTTY. Returns
+ * false if there is no such device to ask.
+ */
+static bool lacks_master(const char *card)
+{
+	char path[PATH_MAX] = "";
+	struct fb_vblank unused;
+	glob_t found = { 0 };
+	int fd = -1;
+
+	text_append(path, sizeof(path), "/sys/class/drm/%s/device/graphics/fb*", card);
+	if (glob(path, 0, NULL, &found) == 0) {
+		path[0] = '\0';
+		text_append(path, sizeof(path), "/dev/%s", basename(found.gl_pathv[0]));
+		fd = open(path, O_RDONLY | O_CLOEXEC);
+	}
+	globfree(&found);
+	if (fd < 0)
+		return false;
+
+	const bool lacks = drmIoctl(fd, FBIOGET_VBLANK, &unused) < 0 && errno == ENOTTY;
+	close(fd);
+	return lacks;
+}
+
+/* Free the result with drmModeFreeConnector. */
+static drmModeConnector *find_connector(int fd, const char *name)
 {
 	drmModeRes *resources = drmModeGetResources(fd);
-	uint32_t found = 0;
+	drmModeConnector *found = NULL;
 
-	for (int i = 0; resources && i < resources->count_connectors; i++) {
+	for (int i = 0; resources && !found && i < resources->count_connectors; i++) {
 		drmModeConnector *connector =
 			drmModeGetConnectorCurrent(fd, resources->connectors[i]);
 		const char *type =
@@ -58,98 +129,150 @@ static uint32_t find_connector(int fd, const char *name)
 		    text_append(candidate, sizeof(candidate), "%s-%u", type,
 				connector->connector_type_id) &&
 		    strcmp(candidate, name) == 0)
-			found = connector->connector_id;
-		drmModeFreeConnector(connector);
+			found = connector;
+		else
+			drmModeFreeConnector(connector);
 	}
 	drmModeFreeResources(resources);
 	return found;
 }
 
-static int drm_open(struct drm *drm, const char *name, struct error *error)
+static bool has_fixed_mode(int fd, const drmModeConnector *connector)
 {
-	char full[NAME_SIZE] = "";
-	char path[2 * NAME_SIZE] = "";
-	const int r = find_name(name, full, error);
-	const int card_length = (int)strcspn(full, "-");
+	const uint32_t type = connector->connector_type;
+	bool fixed = false;
 
-	if (r < 0)
-		return r;
-	text_append(path, sizeof(path), "/dev/dri/%.*s", card_length, full);
-	drm->fd = open(path, O_RDONLY | O_CLOEXEC);
-	if (drm->fd < 0)
-		return error_set(error, -errno, "cannot open %s: %s; paneld needs the group video",
-				 path, strerror(errno));
-	/* The first to open a card becomes its master, which would lock a compositor out. */
-	drmDropMaster(drm->fd);
-	drm->connector = find_connector(drm->fd, full + card_length + 1);
-	return 0;
+	if (type != DRM_MODE_CONNECTOR_LVDS && type != DRM_MODE_CONNECTOR_eDP &&
+	    type != DRM_MODE_CONNECTOR_DSI)
+		return false;
+
+	drmVersion *version = drmGetVersion(fd);
+	for (size_t i = 0; version && i < ARRAY_SIZE(fixed_mode_drivers); i++)
+		fixed |= strcmp(version->name, fixed_mode_drivers[i]) == 0;
+	drmFreeVersion(version);
+	return fixed;
 }
 
-static bool is_asleep(int fd, const drmModeConnector *connector)
+static struct video_mode convert_mode(const drmModeModeInfo *info)
 {
-	bool asleep = false;
+	return (struct video_mode){
+		.clock_khz = info->clock,
+		.horizontal = { info->hdisplay, info->hsync_start, info->hsync_end, info->htotal },
+		.vertical = { info->vdisplay, info->vsync_start, info->vsync_end, info->vtotal },
+		.progressive = !(info->flags & (DRM_MODE_FLAG_INTERLACE | DRM_MODE_FLAG_DBLSCAN)),
+	};
+}
 
-	for (int i = 0; i < connector->count_props; i++) {
-		drmModePropertyRes *property = drmModeGetProperty(fd, connector->props[i]);
+/*
+ * The kernel lists the panel's preferred mode first. Of the panel's modes of that size, the driver
+ * sends the first whose rate, in whole hertz, is nearest to the one asked for.
+ */
+static const drmModeModeInfo *find_fixed_mode(const drmModeConnector *connector,
+					      const drmModeModeInfo *asked)
+{
+	const drmModeModeInfo *best = NULL;
 
-		if (property && strcmp(property->name, "DPMS") == 0)
-			asleep = connector->prop_values[i] != DRM_MODE_DPMS_ON;
-		drmModeFreeProperty(property);
+	for (int i = 0; i < connector->count_modes; i++) {
+		const drmModeModeInfo *mode = &connector->modes[i];
+
+		if (!(mode->type & DRM_MODE_TYPE_DRIVER))
+			continue;
+		if (!best ||
+		    (mode->hdisplay == best->hdisplay && mode->vdisplay == best->vdisplay &&
+		     abs((int)mode->vrefresh - (int)asked->vrefresh) <
+			     abs((int)best->vrefresh - (int)asked->vrefresh)))
+			best = mode;
 	}
-	return asleep;
+	return best;
 }
 
-static bool read_mode(int fd, const drmModeConnector *connector, struct video_mode *mode)
+struct reading {
+	struct video_mode mode;
+	bool has_picture; /* a program that has ended may leave its mode running with none */
+};
+
+static int read_connector(int fd, const drmModeConnector *connector, const char *name,
+			  struct reading *reading, struct error *error)
 {
 	drmModeEncoder *encoder = drmModeGetEncoder(fd, connector->encoder_id);
 	drmModeCrtc *crtc = encoder ? drmModeGetCrtc(fd, encoder->crtc_id) : NULL;
-	const bool valid = crtc && crtc->mode_valid && crtc->mode.htotal && crtc->mode.vtotal;
+	int r = 0;
 
-	if (valid) {
-		const drmModeModeInfo *info = &crtc->mode;
+	if (crtc && crtc->mode_valid && crtc->mode.htotal && crtc->mode.vtotal) {
+		const drmModeModeInfo *sent = has_fixed_mode(fd, connector)
+						      ? find_fixed_mode(connector, &crtc->mode)
+						      : &crtc->mode;
 
-		*mode = (struct video_mode){
-			.clock_khz = info->clock,
-			.horizontal = { info->hdisplay, info->hsync_start, info->hsync_end,
-					info->htotal },
-			.vertical = { info->vdisplay, info->vsync_start, info->vsync_end,
-				      info->vtotal },
-			.progressive =
-				!(info->flags & (DRM_MODE_FLAG_INTERLACE | DRM_MODE_FLAG_DBLSCAN)),
-		};
+		if (sent)
+			*reading = (struct reading){ convert_mode(sent), crtc->buffer_id != 0 };
+		else
+			r = error_set(error, -ENODATA,
+				      "the connector %s sends the panel's fixed mode, but lists "
+				      "none; check the panel's EDID or the firmware's settings",
+				      name);
+	} else {
+		r = switched_off(name, error);
 	}
 	drmModeFreeCrtc(crtc);
 	drmModeFreeEncoder(encoder);
-	return valid;
+	return r;
+}
+
+static int read_card(const char *card, const char *name, struct reading *reading,
+		     struct error *error)
+{
+	char path[2 * NAME_SIZE] = "";
+
+	text_append(path, sizeof(path), "/dev/dri/%s", card);
+
+	const int fd = open(path, O_RDONLY | O_CLOEXEC);
+	if (fd < 0)
+		return error_set(error, -errno, "cannot open %s: %s; paneld needs the group video",
+				 path, strerror(errno));
+	/* Whoever opens a card that has no master becomes it, which locks a compositor out. */
+	drmDropMaster(fd);
+
+	drmModeConnector *connector = find_connector(fd, name);
+	const int r = connector ? read_connector(fd, connector, name, reading, error)
+				: error_set(error, -ENODEV,
+					    "the connector %s is gone; check its driver", name);
+
+	drmModeFreeConnector(connector);
+	close(fd);
+	return r;
 }
 
 int drm_read(struct drm *drm, const char *name, struct video_mode *mode, struct error *error)
 {
-	int r = drm->fd < 0 ? drm_open(drm, name, error) : 0;
+	const struct drm last = *drm;
+	char folder[PATH_MAX] = "";
+	char card[NAME_SIZE] = "";
+	struct reading reading = { .mode = last.mode, .has_picture = true };
+	int r = find_folder(name, folder, error);
 
+	drm->console_readings = 0;
+	if (r == 0)
+		r = check_active(folder, name, error);
 	if (r < 0)
 		return r;
 
-	drmModeConnector *connector = drmModeGetConnectorCurrent(drm->fd, drm->connector);
-	if (!connector) {
-		drm_close(drm);
-		return error_set(error, -ENODEV, "the connector %s is gone; check its driver",
-				 name);
-	}
-	if (connector->connection == DRM_MODE_DISCONNECTED)
-		r = error_set(error, -ENOLINK, "the connector %s is disconnected; check the cable",
-			      name);
-	else if (is_asleep(drm->fd, connector) || !read_mode(drm->fd, connector, mode))
-		r = error_set(error, -ENODATA,
-			      "the connector %s is switched off; start the display, or wake it",
-			      name);
-	drmModeFreeConnector(connector);
-	return r;
-}
+	const char *full = basename(folder);
+	const int card_length = (int)strcspn(full, "-");
 
-void drm_close(struct drm *drm)
-{
-	if (drm->fd >= 0)
-		close(drm->fd);
-	drm->fd = -1;
+	text_append(card, sizeof(card), "%.*s", card_length, full);
+	read_attribute(folder, "modes", drm->modes, sizeof(drm->modes));
+
+	const bool console = lacks_master(card);
+	const bool unchanged = console && strcmp(drm->modes, last.modes) == 0;
+
+	if (!unchanged || last.console_readings < CONSOLE_READINGS)
+		r = read_card(card, full + card_length + 1, &reading, error);
+	if (r < 0)
+		return r;
+	if (console && reading.has_picture)
+		drm->console_readings = unchanged && video_same_mode(&reading.mode, &last.mode)
+						? MIN(last.console_readings + 1, CONSOLE_READINGS)
+						: 1;
+	*mode = drm->mode = reading.mode;
+	return 0;
 }

@@ -14,7 +14,3 @@ int drm_read(struct drm *drm, const char *name, struct video_mode *mode, struct 
 {
 	return drm_check(name, error);
 }
-
-void drm_close(struct drm *drm)
-{
-}

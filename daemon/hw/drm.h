@@ -1,12 +1,19 @@
-/* The live mode of a DRM connector, read without being master and without probing it. */
+/*
+ * The mode that a DRM connector sends, read without probing it.
+ *
+ * The card is open only during a reading, since the console returns only when the last process
+ * closes it. Opening a card that has no master makes a process master for a moment, so it is not
+ * opened while sysfs shows the connector off, nor while the console keeps a mode that is known.
+ */
 #pragma once
 
 #include "core/video.h"
 
-/* Start with the descriptor at -1. It stays open, since each opening is a moment as master. */
+/* What the last reading found. Zero it at the start, and for another connector. */
 struct drm {
-	int fd;
-	uint32_t connector;
+	struct video_mode mode;
+	char modes[256];           /* the list in sysfs, which changes with the display */
+	unsigned console_readings; /* in a row that found this mode, and no master */
 };
 
 /* The name is as under /sys/class/drm, with or without "cardN-". */
@@ -14,4 +21,3 @@ int drm_check(const char *name, struct error *error);
 
 /* It can block while a mode is being set. Fails if the connector shows nothing, saying why. */
 int drm_read(struct drm *drm, const char *name, struct video_mode *mode, struct error *error);
-void drm_close(struct drm *drm);

@@ -49,7 +49,7 @@ def test_the_sandbox_admits_the_bus_the_dac_and_the_display(machine):
         i2ctransfer -y 9 w2@0x20 0x8a 0x0d
         i2ctransfer -y 9 w1@0x20 0x8a r1
         echo 1234 >/sys/bus/iio/devices/iio:device0/out_voltage1_raw
-        exec 3<>/dev/dri/card0
+        exec 3<>/dev/dri/card0 4</dev/fb0
         ls /sys/class/hwmon/
         test ! -w /etc/paneld""")
     machine.run("""
