@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/log.h"
+#include "base/loop.h"
 #include "check.h"
 #include "daemon.h"
 
@@ -75,5 +76,7 @@ int main(int argc, char **argv)
 	log_stop();
 	if (r < 0 && supervised)
 		pause_before_restart();
+	if (thread_is_stuck())
+		_Exit(r < 0 ? EXIT_FAILURE : EXIT_SUCCESS);
 	return r < 0 ? EXIT_FAILURE : EXIT_SUCCESS;
 }

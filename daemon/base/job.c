@@ -49,7 +49,7 @@ int job_start(struct job *job)
 
 bool job_wait(struct job *job, int64_t patience_us)
 {
-	if (job->running && !thread_join(job->thread, patience_us, job->data))
+	if (job->running && !thread_join(job->thread, patience_us))
 		return false;
 	job->running = false;
 	return true;

@@ -103,7 +103,7 @@ void log_stop(void)
 	pthread_cond_signal(&logger.filled);
 	pthread_mutex_unlock(&logger.lock);
 	if (was_running)
-		thread_join(logger.thread, SECOND, &logger);
+		thread_join(logger.thread, SECOND);
 }
 
 static void enqueue(int priority, const char *text)

@@ -7,7 +7,7 @@
 /* Enough for the resolver and for TLS. */
 #define THREAD_STACK_BYTES ((size_t)1024 * 1024)
 
-#define MAX_THREADS 16
+static bool any_thread_stuck;
 
 static int64_t read_clock(clockid_t clock)
 {
@@ -70,11 +70,8 @@ int thread_start(pthread_t *thread, const char *name, void *(*run)(void *data), 
 	return -r;
 }
 
-bool thread_join(pthread_t thread, int64_t patience_us, void *used)
+bool thread_join(pthread_t thread, int64_t patience_us)
 {
-	/* What is left to a thread on purpose stays reachable, so that a leak checker can tell. */
-	static void *volatile left[MAX_THREADS];
-	static size_t left_count;
 	const int64_t until_us = clock_wall() + patience_us;
 	const struct timespec until = { .tv_sec = (time_t)(until_us / SECOND),
 					.tv_nsec = (long)(until_us % SECOND * 1000) };
@@ -82,6 +79,11 @@ bool thread_join(pthread_t thread, int64_t patience_us, void *used)
 	if (pthread_timedjoin_np(thread, NULL, &until) == 0)
 		return true;
 	pthread_detach(thread);
-	left[left_count++ % ARRAY_SIZE(left)] = used;
+	any_thread_stuck = true;
 	return false;
+}
+
+bool thread_is_stuck(void)
+{
+	return any_thread_stuck;
 }

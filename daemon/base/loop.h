@@ -28,5 +28,8 @@ void timer_arm(sd_event_source *timer, int64_t at_us);
 /* Starts a thread with a small stack and all signals blocked. */
 int thread_start(pthread_t *thread, const char *name, void *(*run)(void *data), void *data);
 
-/* For the exit. Returns false if it is stuck in a call; `used` is then its own, and never freed. */
-bool thread_join(pthread_t thread, int64_t patience_us, void *used);
+/* For the exit. Returns false if it is stuck in a call; what it uses must then never be freed. */
+bool thread_join(pthread_t thread, int64_t patience_us);
+
+/* Whether a thread is still running, so that the libraries' exit handlers must not run. */
+bool thread_is_stuck(void);

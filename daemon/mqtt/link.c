@@ -94,7 +94,7 @@ void link_free(struct link *link)
 		const bool up = shared->up;
 		pthread_mutex_unlock(&shared->lock);
 		eventfd_write(shared->to_thread, 1);
-		if (!thread_join(link->thread, up ? GOODBYE_US : GOODBYE_US / 10, link))
+		if (!thread_join(link->thread, up ? GOODBYE_US : GOODBYE_US / 10))
 			return;
 	}
 	queue_clear(&shared->inbox);
