@@ -1,5 +1,7 @@
 #include "check.h"
 
+#include <errno.h>
+#include <stdarg.h>
 #include <stdio.h>
 
 #include "core/route.h"
@@ -7,6 +9,27 @@
 #include "core/text.h"
 #include "hw/gpio-find.h"
 #include "hw/hw.h"
+#include "hw/sensor.h"
+#include "policy/sensors.h"
+
+/* Prints one line. A config's text may hold control characters, which a terminal would obey. */
+PRINTF(1) static void print_line(const char *format, ...)
+{
+	char line[1024];
+	va_list args;
+
+	va_start(args, format);
+	vsnprintf(line, sizeof(line), format, args);
+	va_end(args);
+	text_scrub(line);
+	puts(line);
+}
+
+static void print_warning(void *data, const char *code, const char *message)
+{
+	putchar('\n');
+	print_line("Warning: %s", message);
+}
 
 static const char *place_of(const struct config *config, unsigned signal)
 {
@@ -37,9 +60,9 @@ static void print_sequence(const struct config *config, const char *title, struc
 
 		now_us = MAX(now_us, ready_us);
 		history_record(history, profile, action, now_us);
-		printf("  %6g ms  %-8s %-4s %s\n", (double)now_us / MILLISECOND,
-		       profile->signals[action->signal].name, action->value ? "on" : "off",
-		       place_of(config, action->signal));
+		print_line("  %6g ms  %-8s %-4s %s", (double)now_us / MILLISECOND,
+			   profile->signals[action->signal].name, action->value ? "on" : "off",
+			   place_of(config, action->signal));
 	}
 }
 
@@ -67,25 +90,37 @@ static void print_rules(const struct config *config, const char *title, bool enf
 			text_append(wait, sizeof(wait), "%g..%g ms",
 				    (double)rule->min_us / MILLISECOND,
 				    (double)rule->max_us / MILLISECOND);
-		printf("  %-12s %-11s %-10s %s -> %s%s\n", rule->label, wait,
-		       rule->assumed ? "assumed" : "datasheet", from, to,
-		       enforced ? "" : " (not enforced)");
+		print_line("  %-12s %-11s %-10s %s -> %s%s", rule->label, wait,
+			   rule->assumed ? "assumed" : "datasheet", from, to,
+			   enforced ? "" : " (not enforced)");
+	}
+}
+
+/* A sensor may come later, so one that is missing is only a warning. */
+static void check_sensors(const struct config *config)
+{
+	struct error problem;
+
+	for (enum sensor sensor = 0; sensor < SENSOR_COUNT; sensor++) {
+		const char *where = config->policy.sensors[sensor];
+
+		if (!where[0] || sensor_check(where, sensor, &problem) == 0)
+			continue;
+		error_prefix(&problem, 0, "[sensors] %s = %s", sensor_names[sensor], where);
+		print_warning(NULL, "sensor", problem.text);
 	}
 }
 
 /* A machine with no GPIO at all is not the board, and a config may well be checked on another. */
 static int check_devices(const struct config *config, struct error *error)
 {
-	if (!gpio_has_chips()) {
-		puts("\nWarning: this machine has no GPIO chip, so the wiring's lines and devices "
-		     "were not looked for.");
-		return 0;
-	}
-
-	const int r = linux_check(config, error);
-	if (r == 0 && linux_has_warning(config, error))
-		printf("\nWarning: %s\n", error->text);
-	return r;
+	linux_warn(config, print_warning, NULL);
+	if (gpio_has_chips())
+		return linux_check(config, error);
+	print_warning(NULL, "wiring",
+		      "this machine has no GPIO chip, so the wiring's lines and devices were not "
+		      "looked for.");
+	return 0;
 }
 
 int check_run(const struct config_request *request, struct error *error)
@@ -96,7 +131,7 @@ int check_run(const struct config_request *request, struct error *error)
 
 	if (r < 0)
 		return r;
-	printf("%s: %s, %s\n", config.id, config.profile.model, config.profile.description);
+	print_line("%s: %s, %s", config.id, config.profile.model, config.profile.description);
 	history_init(&history, 0, 0, 0);
 	print_sequence(&config, "Power-up:", &history, config.profile.step_count);
 	print_sequence(&config, "Power-down:", &history, 0);
@@ -106,6 +141,7 @@ int check_run(const struct config_request *request, struct error *error)
 		    "drives those signals:",
 		    false);
 
+	check_sensors(&config);
 	if (!request->simulate)
 		r = check_devices(&config, error);
 	if (r == 0)

@@ -40,6 +40,7 @@ static void on_ran(void *data)
 
 	caretaker_update(daemon->caretaker);
 	memory_update(daemon->memory, NULL);
+	daemon->api.unconfirmed = driver_unconfirmed(&daemon->driver);
 	api_refresh(&daemon->api);
 	log_phase(daemon);
 	reload_update(daemon->reload);
@@ -148,27 +149,53 @@ static int on_signal(sd_event_source *source, const struct signalfd_siginfo *inf
 	return 0;
 }
 
-int daemon_open_hardware(struct daemon *daemon, struct error *error)
+static void on_warning(void *data, const char *code, const char *message)
+{
+	daemon_warn(data, code, message);
+}
+
+static void on_record(void *data, const struct output_record *record)
+{
+	handover_write_record(&((struct daemon *)data)->handover, record);
+}
+
+/* `left` is the state of the process before, or NULL. */
+static int open_hardware(struct daemon *daemon, json_t *left, struct error *error)
 {
 	hw_opener *const open = daemon->options->config.simulate ? sim_open : linux_open;
-	const int r = driver_open(&daemon->driver, open, &daemon->handover.lines, error);
+	const char *power =
+		json_string_value(json_object_get(json_object_get(left, "settings"), "power"));
+	struct output_record record;
+	const struct predecessor predecessor = {
+		.lines = daemon->handover.lines,
+		.record = handover_read_record(&daemon->handover, left, &record) ? &record : NULL,
+		.wanted_lit = power && strcmp(power, "on") == 0,
+	};
+	const int r = driver_open(&daemon->driver, open, &predecessor, error);
 
 	if (r < 0)
 		return r;
-	if (!daemon->options->config.simulate && linux_has_warning(&daemon->config, error))
-		daemon_warn(daemon, "i2c", error->text);
+	if (!daemon->options->config.simulate)
+		linux_warn(&daemon->config, on_warning, daemon);
 	daemon->api.host.inject = daemon->driver.hw->ops->inject ? host_inject : NULL;
 	return 0;
 }
 
+int daemon_open_hardware(struct daemon *daemon, struct error *error)
+{
+	return open_hardware(daemon, NULL, error);
+}
+
 void daemon_secure(struct daemon *daemon)
 {
+	on_record(daemon, &daemon->driver.outputs);
 	memory_update(daemon->memory, &daemon->texts);
 	handover_keep_lines(&daemon->handover, &daemon->driver.hw->requests);
 }
 
 void daemon_reconfigured(struct daemon *daemon)
 {
+	memory_follow_module(daemon->memory);
 	api_reconfigured(&daemon->api);
 	connector_configure(daemon->connector);
 	caretaker_configure(daemon->caretaker);
@@ -203,7 +230,7 @@ static int open_socket(struct daemon *daemon, struct error *error)
 static int make_parts(struct daemon *daemon)
 {
 	static const int signals[] = { SIGTERM, SIGINT, SIGHUP, SIGUSR2 };
-	const struct driver_handlers handlers = { on_ran, on_notice, daemon };
+	const struct driver_handlers handlers = { on_record, on_ran, on_notice, daemon };
 	int r = sd_event_new(&daemon->loop);
 
 	for (size_t i = 0; i < ARRAY_SIZE(signals) && r >= 0; i++)
@@ -251,7 +278,7 @@ static int start(struct daemon *daemon, json_t *left, struct error *error)
 		r = error_set(error, -ENOMEM,
 			      "cannot set up the event loop: out of memory or descriptors");
 	if (r == 0)
-		r = daemon_open_hardware(daemon, error);
+		r = open_hardware(daemon, left, error);
 	if (r < 0)
 		return r;
 

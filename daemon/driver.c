@@ -2,10 +2,15 @@
 
 #include <errno.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "base/log.h"
 #include "base/loop.h"
 #include "core/text.h"
+
+/* A line that reads back wrong is written again. The pauses let a line with a capacitor settle. */
+#define WRITE_ATTEMPTS 4U
+#define WRITE_PAUSE_US 300U
 
 static void hold_notice(void *data, const struct notice *notice)
 {
@@ -37,12 +42,97 @@ static void note(struct driver *driver, unsigned signal, struct trace_entry entr
 	trace_add(&driver->trace, &driver->panel.config->profile.signals[signal], entry);
 }
 
-/* A call that failed may have reached the line all the same. */
-static bool may_have_moved(struct hw *hw, unsigned signal, uint32_t wanted)
+static signal_set gpio_outputs(const struct config *config)
 {
+	return config->wiring.wired & (profile_signals(&config->profile, SIGNAL_OUTPUT) |
+				       profile_signals(&config->profile, SIGNAL_PIN));
+}
+
+signal_set driver_unconfirmed(const struct driver *driver)
+{
+	return driver->hw ? driver->outputs.blind | driver->hw->unreadable : 0;
+}
+
+static void warn_unconfirmed(struct driver *driver, signal_set signals)
+{
+	char names[256] = "";
+	struct error message;
+
+	FOR_EACH_BIT(signal, signals)
+		text_list(names, sizeof(names), driver->panel.config->profile.signals[signal].name);
+	error_set(&message, 0,
+		  "cannot confirm %s: the level cannot be read back, so paneld relies on what it "
+		  "wrote",
+		  names);
+	if (signals)
+		hold_notice(driver,
+			    &(struct notice){ NOTICE_WARNING, "unconfirmed", message.text });
+}
+
+static void keep_record(struct driver *driver)
+{
+	driver->handlers.record(driver->handlers.data, &driver->outputs);
+}
+
+static void record_level(struct driver *driver, unsigned signal, bool high)
+{
+	if (!!(driver->outputs.written & BIT(signal)) == high)
+		return;
+	driver->outputs.written ^= BIT(signal);
+	keep_record(driver);
+}
+
+/* Returns the level of a GPIO output. A pin that reads high proves that the read-back works. */
+static int read_line(struct driver *driver, unsigned signal)
+{
+	uint32_t level = 0;
+	const int r = driver->hw->ops->read(driver->hw, signal, &level);
+
+	if (r < 0)
+		return r;
+	if (level != driver->panel.config->wiring.wires[signal].active_low &&
+	    !(driver->outputs.confirmed & BIT(signal))) {
+		driver->outputs.confirmed |= BIT(signal);
+		driver->outputs.blind &= ~BIT(signal);
+		keep_record(driver);
+	}
+	return (int)level;
+}
+
+/* Returns -ESTALE if the line stays at the other level. */
+static int confirm_line(struct driver *driver, unsigned signal, uint32_t level)
+{
+	struct output_record *record = &driver->outputs;
+
+	for (unsigned attempt = 1;; attempt++) {
+		int r = read_line(driver, signal);
+
+		if (r < 0 || (uint32_t)r == level || record->blind & BIT(signal))
+			return MIN(r, 0);
+		if (attempt == WRITE_ATTEMPTS)
+			break;
+		usleep(WRITE_PAUSE_US);
+		r = driver->hw->ops->write(driver->hw, signal, level);
+		if (r < 0)
+			return r;
+	}
+	if (record->confirmed & BIT(signal))
+		return -ESTALE;
+	record->blind |= BIT(signal);
+	keep_record(driver);
+	warn_unconfirmed(driver, BIT(signal));
+	return 0;
+}
+
+/* A call that failed may have reached the line all the same. */
+static bool may_have_moved(struct driver *driver, unsigned signal, uint32_t wanted)
+{
+	const signal_set unproven = gpio_outputs(driver->panel.config) & ~driver->outputs.confirmed;
 	uint32_t value = 0;
 
-	return hw->ops->read(hw, signal, &value) < 0 || (value != 0) == (wanted != 0);
+	return (unproven | driver->hw->unreadable) & BIT(signal) ||
+	       driver->hw->ops->read(driver->hw, signal, &value) < 0 ||
+	       (value != 0) == (wanted != 0);
 }
 
 static void set_signal(struct driver *driver, const struct action *action)
@@ -60,16 +150,25 @@ static void set_signal(struct driver *driver, const struct action *action)
 		signal == action->signal
 			? action->value
 			: dimming_voltage(&panel->config->profile.backlight, action->value);
-	const int r = driver->hw->ops->write(driver->hw, signal, value);
 
-	if (r < 0) {
-		const bool moved = may_have_moved(driver->hw, signal, value);
+	record_level(driver, signal, action->value);
 
-		panel_failed(panel, action, moved, strerror(-r), clock_now());
-		return;
-	}
+	int r = driver->hw->ops->write(driver->hw, signal, value);
+	/* An expander's driver keeps a lost level, and sends it with the next write to that chip.
+	 */
+	const bool moved = r == 0 || may_have_moved(driver, signal, value);
+
+	if (r == 0 && gpio_outputs(panel->config) & ~driver->hw->unreadable & BIT(signal))
+		r = confirm_line(driver, signal, value);
 
 	const int64_t now_us = clock_now();
+	if (r < 0) {
+		const char *lost = value ? "it still reads low" : "it still reads high";
+
+		panel_failed(panel, action, moved, r == -ESTALE ? lost : strerror(-r), now_us);
+		record_level(driver, signal, panel->history.high & BIT(action->signal));
+		return;
+	}
 	note(driver, signal, (struct trace_entry){ .t_us = now_us, .value = value });
 	panel_done(panel, action, now_us);
 }
@@ -173,36 +272,134 @@ static void on_complaint(void *data, const char *message)
 	log_print(LOG_ERR, "the simulated module was mistreated: %s", message);
 }
 
-static int read_levels(struct driver *driver, struct found *found, struct error *error)
+static int read_signal(struct driver *driver, unsigned signal, struct found *found)
 {
 	const struct config *config = driver->panel.config;
+	const enum signal_kind kind = config->profile.signals[signal].kind;
+	uint32_t value = 0;
 
-	FOR_EACH_BIT(signal,
-		     config->wiring.wired & ~profile_signals(&config->profile, SIGNAL_BUS)) {
-		uint32_t value = 0;
-		const int r = driver->hw->ops->read(driver->hw, signal, &value);
+	if (driver->hw->unreadable & BIT(signal) && kind == SIGNAL_ANALOG)
+		return 0;
 
+	const int r = driver->hw->ops->read(driver->hw, signal, &value);
+	const bool pin_is_high = value != config->wiring.wires[signal].active_low;
+
+	found->high |= value ? BIT(signal) : 0;
+	if (kind == SIGNAL_PWM)
+		found->duty = value;
+	if (pin_is_high && gpio_outputs(config) & ~driver->hw->unreadable & BIT(signal))
+		driver->outputs.confirmed |= BIT(signal);
+	return r;
+}
+
+/*
+ * Version 0.1 left no record. It kept the order, so all that lies beneath a running PWM is high.
+ * Where nothing at all reads high, every step counts as high and is taken down in order.
+ */
+static signal_set guess_levels(const struct config *config, struct found *found,
+			       signal_set unproven, bool wanted_lit)
+{
+	const struct profile *profile = &config->profile;
+	const signal_set steps = profile_steps(profile, profile->step_count);
+
+	if (found->duty == 0) {
+		found->doubtful = unproven == gpio_outputs(config);
+		return found->doubtful ? unproven : found->high;
+	}
+
+	const unsigned pwm = (unsigned)profile_find_kind(profile, SIGNAL_PWM);
+	const signal_set beneath =
+		profile_steps(profile, (unsigned)profile_find_step(profile, pwm));
+
+	if (!(beneath & unproven & ~found->high))
+		return found->high;
+	found->doubtful = !wanted_lit;
+	return steps | (wanted_lit ? profile_default_pins(profile) : unproven);
+}
+
+/* A line that has never read a high pin is where the predecessor put it. */
+static int inherit_lines(struct driver *driver, const struct predecessor *predecessor,
+			 struct found *found, unsigned *failed)
+{
+	const struct config *config = driver->panel.config;
+	const struct output_record *record = predecessor->record;
+	struct output_record *outputs = &driver->outputs;
+
+	if (record)
+		outputs->confirmed |= record->confirmed & ~driver->hw->unreadable;
+
+	const signal_set unproven = gpio_outputs(config) & ~outputs->confirmed;
+	const signal_set high =
+		record ? record->written
+		       : guess_levels(config, found, unproven, predecessor->wanted_lit);
+
+	found->high = (found->high & ~unproven) | (high & unproven);
+	outputs->blind = record ? record->blind & unproven : 0;
+	/* The record is made before the write, so this finishes one that a kill has interrupted. */
+	FOR_EACH_BIT(signal, record ? unproven : 0) {
+		const int r = driver->hw->ops->write(driver->hw, signal, high >> signal & 1);
+
+		*failed = signal;
 		if (r < 0)
-			return error_set(error, r,
-					 "cannot read %s: %s; check its wiring and driver",
-					 config->profile.signals[signal].name, strerror(-r));
-		if (config->profile.signals[signal].kind == SIGNAL_ANALOG)
-			found->high |= value ? profile_signals(&config->profile, SIGNAL_PWM) : 0;
-		else
-			found->high |= value ? BIT(signal) : 0;
-		if (config->profile.signals[signal].kind == SIGNAL_PWM)
-			found->duty = value;
+			return r;
 	}
 	return 0;
 }
 
-int driver_open(struct driver *driver, hw_opener *open, const struct hw_requests *adopt,
+/* The analogue input does the work of the PWM's step. */
+static int find_analog_level(struct driver *driver, unsigned signal, struct found *found)
+{
+	const struct config *config = driver->panel.config;
+	const struct profile *profile = &config->profile;
+	const unsigned pwm = (unsigned)profile_find_kind(profile, SIGNAL_PWM);
+	const signal_set beneath =
+		config->wiring.wired &
+		profile_steps(profile, (unsigned)profile_find_step(profile, pwm));
+	const bool unreadable = driver->hw->unreadable & BIT(signal);
+	const bool high = unreadable ? beneath && (found->high & beneath) == beneath
+				     : found->high & BIT(signal);
+
+	found->high = (found->high & ~BIT(signal)) | (high ? BIT(pwm) : 0);
+	/* 0 V is legal at any time. */
+	return unreadable && !high &&
+			       !(found->high & profile_steps(profile, profile->step_count) &
+				 ~beneath)
+		       ? driver->hw->ops->write(driver->hw, signal, 0)
+		       : 0;
+}
+
+static int read_levels(struct driver *driver, const struct predecessor *predecessor,
+		       struct found *found, struct error *error)
+{
+	const struct config *config = driver->panel.config;
+	const struct profile *profile = &config->profile;
+	unsigned failed = 0;
+	int r = 0;
+
+	driver->outputs = (struct output_record){ .confirmed = driver->hw->readable &
+							       ~driver->hw->unreadable };
+	FOR_EACH_BIT(signal, config->wiring.wired & ~profile_signals(profile, SIGNAL_BUS))
+		if (r == 0)
+			r = read_signal(driver, failed = signal, found);
+	if (r == 0 && predecessor->lines.count > 0)
+		r = inherit_lines(driver, predecessor, found, &failed);
+	FOR_EACH_BIT(signal, config->wiring.wired & profile_signals(profile, SIGNAL_ANALOG))
+		if (r == 0)
+			r = find_analog_level(driver, failed = signal, found);
+	if (r < 0)
+		return error_set(error, r, "cannot read %s: %s; check its wiring and driver",
+				 profile->signals[failed].name, strerror(-r));
+	driver->outputs.written = found->high & gpio_outputs(config);
+	return 0;
+}
+
+int driver_open(struct driver *driver, hw_opener *open, const struct predecessor *predecessor,
 		struct error *error)
 {
 	const struct hw_setup setup = {
 		.loop = driver->loop,
 		.config = driver->panel.config,
-		.adopt = *adopt,
+		.adopt = predecessor->lines,
 		.input = on_input,
 		.complain = on_complaint,
 		.data = driver,
@@ -211,12 +408,14 @@ int driver_open(struct driver *driver, hw_opener *open, const struct hw_requests
 	int r = open(&setup, &driver->hw, error);
 
 	if (r == 0)
-		r = read_levels(driver, &found, error);
-	if (r < 0)
+		r = read_levels(driver, predecessor, &found, error);
+	if (r < 0) {
 		driver_close(driver);
-	else
-		panel_adopt(&driver->panel, &found, clock_now());
-	return r;
+		return r;
+	}
+	panel_adopt(&driver->panel, &found, clock_now());
+	warn_unconfirmed(driver, driver_unconfirmed(driver));
+	return 0;
 }
 
 void driver_close(struct driver *driver)

@@ -10,8 +10,24 @@
 
 #define DRIVER_MAX_NOTICES 8U
 
+/* What is known of the outputs beyond what they read. A successor needs it. */
+struct output_record {
+	signal_set written;   /* high as last written, or as about to be written */
+	signal_set confirmed; /* they have read a high pin, so their read-back works */
+	signal_set blind; /* they have read a low pin after a write of high, and never a high one */
+};
+
+/* What an earlier process left. */
+struct predecessor {
+	struct hw_requests lines;
+	const struct output_record *record; /* NULL after version 0.1, which kept none */
+	bool wanted_lit;
+};
+
 struct driver_handlers {
-	/* Both are called only after the edges that were due have been made. */
+	/* Called before each write that changes the record, so it must be fast. */
+	void (*record)(void *data, const struct output_record *record);
+	/* These two are called only after the edges that were due have been made. */
 	void (*ran)(void *data);
 	notice_handler *notice;
 	void *data;
@@ -19,7 +35,8 @@ struct driver_handlers {
 
 struct driver {
 	struct panel panel;
-	struct hw *hw;          /* NULL until driver_open */
+	struct hw *hw; /* NULL until driver_open */
+	struct output_record outputs;
 	atomic_uint complaints; /* how often a simulated module was mistreated */
 
 	sd_event *loop;
@@ -48,9 +65,12 @@ int driver_init(struct driver *driver, sd_event *loop, const struct config *conf
 bool driver_release(struct driver *driver);
 
 /* Opens the hardware and takes its levels as they are. Nothing moves before driver_run. */
-int driver_open(struct driver *driver, hw_opener *open, const struct hw_requests *adopt,
+int driver_open(struct driver *driver, hw_opener *open, const struct predecessor *predecessor,
 		struct error *error);
 void driver_close(struct driver *driver);
+
+/* The outputs whose level paneld can only ask for, and not confirm. */
+signal_set driver_unconfirmed(const struct driver *driver);
 
 /* Call it after any change to the panel. */
 void driver_run(struct driver *driver);

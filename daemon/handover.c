@@ -15,10 +15,13 @@
  * The names and the layout are a format: the next release reads what this one leaves.
  * The file starts with two digits, which a kill cannot tear: they say which of two slots holds the
  * config's and the profile's text, and which the state as JSON. Each text ends in NUL, and the
- * unused parts take no memory.
+ * unused parts take no memory. At RECORD_OFFSET stands the record of the outputs: three 64-bit
+ * sets.
  */
 #define MEMORY_NAME "handover"
 #define LINES_NAME "lines-%u"
+#define RECORD_OFFSET 64
+#define HANDOVER_RECORD_KEY "has_output_record" /* in the state; version 0.1 writes neither */
 #define HEAD_BYTES ((size_t)4096)
 #define TEXT_BYTES ((size_t)512 * 1024)
 
@@ -133,15 +136,44 @@ static bool write_text(int fd, enum text which, unsigned slot, const char *text)
 	return pwrite(fd, whole, size, text_offset(which, slot)) == (ssize_t)size;
 }
 
-void handover_write(struct handover *handover, json_t *state, const struct config_texts *texts)
+/* Makes the file if there is none yet. Returns whether there is one. */
+static bool open_memory(struct handover *handover)
 {
 	if (!handover_works(handover) && getenv("NOTIFY_SOCKET")) {
 		handover->memory_fd = memfd_create(MEMORY_NAME, MFD_CLOEXEC);
 		if (handover_works(handover))
 			store(handover->memory_fd, MEMORY_NAME);
 	}
-	if (!handover_works(handover))
+	return handover_works(handover);
+}
+
+void handover_write_record(struct handover *handover, const struct output_record *record)
+{
+	const uint64_t sets[] = { record->written, record->confirmed, record->blind };
+
+	if (open_memory(handover) &&
+	    pwrite(handover->memory_fd, sets, sizeof(sets), RECORD_OFFSET) != (ssize_t)sizeof(sets))
+		log_print(LOG_WARNING,
+			  "out of memory: after a crash, older levels would be assumed");
+}
+
+bool handover_read_record(const struct handover *handover, json_t *state,
+			  struct output_record *record)
+{
+	uint64_t sets[3];
+
+	if (!json_is_true(json_object_get(state, HANDOVER_RECORD_KEY)) ||
+	    pread(handover->memory_fd, sets, sizeof(sets), RECORD_OFFSET) != (ssize_t)sizeof(sets))
+		return false;
+	*record = (struct output_record){ sets[0], sets[1], sets[2] };
+	return true;
+}
+
+void handover_write(struct handover *handover, json_t *state, const struct config_texts *texts)
+{
+	if (!open_memory(handover))
 		return;
+	json_object_set_new(state, HANDOVER_RECORD_KEY, json_true());
 
 	const int fd = handover->memory_fd;
 	const unsigned config_slot = texts ? !handover->config_slot : handover->config_slot;

@@ -7,7 +7,7 @@
 
 #include <jansson.h>
 
-#include "hw/hw.h"
+#include "driver.h"
 #include "store/store.h"
 
 struct handover {
@@ -28,6 +28,11 @@ json_t *handover_read(struct handover *handover, struct config_texts *texts);
 
 /* The texts are NULL when they have not changed. A kill at any moment leaves the old or the new. */
 void handover_write(struct handover *handover, json_t *state, const struct config_texts *texts);
+
+/* Write the record before the first state. Reading takes the state that was left. */
+void handover_write_record(struct handover *handover, const struct output_record *record);
+bool handover_read_record(const struct handover *handover, json_t *state,
+			  struct output_record *record);
 
 /* Replaces the stored requests. systemd closes the old ones a moment later. */
 void handover_keep_lines(struct handover *handover, const struct hw_requests *requests);

@@ -26,6 +26,8 @@ static void capture(const struct daemon *daemon, struct state *state)
 	panel_save(&daemon->driver.panel, &state->panel);
 	state->orders = policy->orders;
 	state->counters = policy->usage.counters;
+	state->modules = policy->usage.modules;
+	state->loss = daemon->api.storage_loss;
 	memcpy(state->overheated, policy->sensors.heat.tripped, sizeof(state->overheated));
 }
 
@@ -84,22 +86,22 @@ void memory_free(struct memory *memory)
 	free(memory);
 }
 
-static void read_file(struct memory *memory, const char *dir)
+/* Returns whether the file was damaged, and then says how. */
+static bool read_file(struct memory *memory, const char *dir, struct error *error)
 {
-	struct state state;
-	struct error error;
+	struct error parts;
 	json_t *value = NULL;
-	int r = state_file_read(dir, &value, &error);
+	int r = state_file_read(dir, &value, error);
 
-	if (r == 0)
-		r = state_from_json(&state, value, &error);
-	if (r == 0)
-		memory->state = state;
-	if (r == -EBADMSG || r == -EIO || r == -EACCES)
-		state_file_set_aside(dir, &error);
-	if (r < 0 && r != -ENOENT)
-		report(memory, error.text);
+	if (value && state_from_json(&memory->state, value, &parts) < 0 && r == 0)
+		r = error_set(error, -EBADMSG, "%s", parts.text);
 	json_decref(value);
+	if (r == -ENOTDIR)
+		report(memory, error->text);
+	if (r == 0 || r == -ENOENT || r == -ENOTDIR)
+		return false;
+	state_file_set_aside(dir, error);
+	return true;
 }
 
 static void start_afresh(const struct memory *memory, struct state *state)
@@ -123,14 +125,18 @@ void memory_restore(struct memory *memory, json_t *left)
 	struct state state;
 	struct error error;
 
-	if (daemon->options->state_dir)
-		read_file(memory, daemon->options->state_dir);
+	struct error loss;
+	const bool damaged =
+		daemon->options->state_dir && read_file(memory, daemon->options->state_dir, &loss);
 
 	/* What a predecessor left is newer than the file, which may have yet to get it. */
 	const bool succeeds = left && state_from_json(&state, left, &error) == 0 &&
 			      progress_from_json(&progress, json_object_get(left, "progress"));
 	if (!succeeds)
 		start_afresh(memory, &state);
+	if (damaged)
+		daemon_warn(daemon, "storage", loss.text);
+	daemon->api.storage_loss = damaged ? loss : state.loss;
 	state.panel.owing = succeeds && progress.owing;
 	panel_restore(panel, &state.panel);
 	if (succeeds) {
@@ -141,9 +147,21 @@ void memory_restore(struct memory *memory, json_t *left)
 	}
 	policy->orders = state.orders;
 	policy->usage.counters = state.counters;
+	policy->usage.modules = state.modules;
 	policy->shown = memory->state.counters;
 	memcpy(policy->sensors.heat.tripped, state.overheated, sizeof(state.overheated));
 	usage_start(&policy->usage, panel, clock_now());
+}
+
+void memory_follow_module(struct memory *memory)
+{
+	struct policy *policy = &memory->daemon->policy;
+
+	usage_count(&policy->usage, &memory->daemon->driver.panel, clock_now());
+	if (!usage_follow_module(&policy->usage, &memory->daemon->config))
+		return;
+	policy->shown.backlight_us = policy->usage.counters.backlight_us;
+	policy->shown.lamp_starts = policy->usage.counters.lamp_starts;
 }
 
 enum news {
@@ -164,6 +182,7 @@ static enum news compare(const struct memory *memory, const struct state *state)
 
 	if (differing & BIT(SETTING_POWER) || state->panel.latched != known->panel.latched ||
 	    memcmp(state->overheated, known->overheated, sizeof(known->overheated)) != 0 ||
+	    strcmp(state->loss.text, known->loss.text) != 0 ||
 	    policy->schedule_revision != memory->schedule_revision)
 		return NEWS_URGENT;
 	return differing || policy->revision != memory->revision ||

@@ -99,8 +99,9 @@ static int judge_wait(const struct api *api, const struct call *call, struct err
 		return call->awaited.given & ~BIT(SETTING_BRIGHTNESS)
 			       ? error_set(error, -EIO, "%s", panel->registers.problem.text)
 			       : 0;
-	/* Either may last an hour, and only a command for power is waiting for its end. */
-	if ((panel->staggered || panel->fault.stage == FAULT_WAITING) &&
+	/* Each may last an hour, and only a command for power is waiting for its end. */
+	if ((panel->staggered || panel->fault.stage == FAULT_WAITING ||
+	     (panel->awaits_video && panel->picture.valid)) &&
 	    !(call->awaited.given & BIT(SETTING_POWER)))
 		return 0;
 	if (panel->fault.stage != FAULT_LATCHED)
@@ -149,6 +150,15 @@ void api_reloaded(struct api *api, int code, const struct error *error)
 	resume_all(api, AWAIT_RELOAD, code < 0 ? -EINVAL : 0, error);
 }
 
+/* An inverter's fault that is about to latch is answered as the latch, once the panel is down. */
+static bool fault_ends_wait(const struct panel *panel, const struct call *call)
+{
+	return panel->fault.cause == CAUSE_HARDWARE ||
+	       (call->awaited.given & BIT(SETTING_POWER) &&
+		call->awaited.settings.values[SETTING_POWER] == POWER_ON &&
+		!fault_is_final(&panel->fault, &panel->config->fault));
+}
+
 void api_notice(struct api *api, const struct notice *notice)
 {
 	struct buffer text = { 0 };
@@ -160,10 +170,14 @@ void api_notice(struct api *api, const struct notice *notice)
 			listener->event(listener->data, text.data);
 	buffer_release(&text);
 
-	if (notice->kind != NOTICE_FAULT || strcmp(notice->code, fault_codes[CAUSE_HARDWARE]) != 0)
+	if (notice->kind != NOTICE_FAULT)
 		return;
 	error_set(&error, 0, "%s", notice->message);
-	resume_all(api, AWAIT_SETTLED, -EIO, &error);
+	for (struct call *call = api->waiting, *next = NULL; call; call = next) {
+		next = call->next;
+		if (call->awaits == AWAIT_SETTLED && fault_ends_wait(api->panel, call))
+			call_resume(call, -EIO, api->status.data, &error);
+	}
 }
 
 int api_apply(struct api *api, const struct change *change, struct error *error)

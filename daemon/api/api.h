@@ -47,7 +47,9 @@ struct api {
 
 	enum mqtt_state mqtt;
 	struct error mqtt_error;
-	struct error storage_error;
+	struct error storage_error; /* why the last write failed */
+	struct error storage_loss;  /* what could not be read; it stays until it is cleared */
+	signal_set unconfirmed;
 
 	struct buffer status, info; /* as last described */
 	struct listener *listeners;

@@ -47,6 +47,10 @@ static void describe_step(const struct panel *panel, struct buffer *status)
 				 : panel->awaits_video              ? BIT(EVENT_VIDEO)
 								    : 0;
 
+	if (panel->pending.kind == ACTION_REST && panel->awaits_video && panel->picture.valid) {
+		members_add_word(status, "step", "backoff");
+		return;
+	}
 	profile_describe_events(&panel->config->profile, events & -events, step, sizeof(step));
 	members_add_text(status, "step", !step[0] && panel->staggered ? "stagger" : step);
 }
@@ -91,6 +95,16 @@ static void describe_video(const struct panel *panel, struct buffer *status)
 	members_add_text(status, "video_error", picture->overdue ? picture->problem.text : "");
 }
 
+static json_t *describe_unconfirmed(const struct api *api)
+{
+	json_t *names = json_array();
+
+	FOR_EACH_BIT(signal, api->unconfirmed)
+		json_array_append_new(
+			names, json_string(api->panel->config->profile.signals[signal].name));
+	return names;
+}
+
 void describe_status(const struct api *api, struct buffer *status)
 {
 	const struct panel *panel = api->panel;
@@ -106,11 +120,14 @@ void describe_status(const struct api *api, struct buffer *status)
 	members_add_json(status, "fault", describe_fault(&panel->fault));
 	members_add_integer(status, "retries", panel->fault.retries);
 	members_add_integer(status, "missed_deadlines", panel->missed_deadlines);
+	members_add_json(status, "unconfirmed", describe_unconfirmed(api));
 	describe_video(panel, status);
 	members_add_text(status, "i2c_error", panel->registers.problem.text);
 	members_add_word(status, "mqtt", mqtt_states[api->mqtt]);
 	members_add_text(status, "mqtt_error", api->mqtt_error.text);
-	members_add_text(status, "storage_error", api->storage_error.text);
+	members_add_text(status, "storage_error",
+			 api->storage_error.text[0] ? api->storage_error.text
+						    : api->storage_loss.text);
 	describe_policy(api, status);
 	describe_links(panel, status);
 	members_close(status);

@@ -79,6 +79,7 @@ static int method_subscribe(struct call *call, struct error *error)
 static int method_clear_fault(struct call *call, struct error *error)
 {
 	panel_clear_fault(call->api->panel);
+	call->api->storage_loss.text[0] = '\0';
 	reconcile(call);
 	return 0;
 }

@@ -10,6 +10,8 @@ void progress_save(struct progress *progress, const struct panel *panel,
 		.cause = panel->fault.cause,
 		.retries = panel->fault.retries,
 		.retry_us = panel->fault.until_us,
+		.video_losses = panel->picture.losses,
+		.relight_us = panel->picture.relight_us,
 		.heat = policy->sensors.heat,
 		.ambient = policy->sensors.ambient,
 		.brightness = panel->settings.values[SETTING_BRIGHTNESS],
@@ -26,6 +28,8 @@ void progress_restore(const struct progress *progress, struct panel *panel, stru
 	}
 	panel->fault.retries = progress->retries;
 	panel->fault.until_us = progress->retry_us;
+	panel->picture.losses = progress->video_losses;
+	panel->picture.relight_us = progress->relight_us;
 	policy->sensors.heat = progress->heat;
 	policy->sensors.ambient = progress->ambient;
 }
@@ -34,7 +38,8 @@ bool progress_has_moved(const struct progress *now, const struct progress *befor
 {
 	return now->owing != before->owing || now->held_until_us != before->held_until_us ||
 	       now->stage != before->stage || now->retries != before->retries ||
-	       now->retry_us != before->retry_us || now->brightness != before->brightness ||
+	       now->retry_us != before->retry_us || now->relight_us != before->relight_us ||
+	       now->brightness != before->brightness ||
 	       now->brightness_cap != before->brightness_cap;
 }
 
@@ -48,11 +53,13 @@ json_t *progress_to_json(const struct progress *progress)
 	for (unsigned i = 0; i < TEMPERATURES; i++)
 		json_array_append_new(held,
 				      heat->seen[i] ? json_real(heat->held_c[i]) : json_null());
-	return json_pack("{s:b,s:I,s:[i,i,i,I],s:o,s:[i,f,I]}", "owing", progress->owing,
+	return json_pack("{s:b,s:I,s:[i,i,i,I],s:o,s:[i,f,I],s:i,s:I}", "owing", progress->owing,
 			 "held_until_us", (json_int_t)progress->held_until_us, "fault",
 			 progress->stage, progress->cause, progress->retries,
 			 (json_int_t)progress->retry_us, "held_c", held, "ambient",
-			 ambient->brightness, ambient->level, (json_int_t)ambient->fed_us);
+			 ambient->brightness, ambient->level, (json_int_t)ambient->fed_us,
+			 "video_losses", progress->video_losses, "relight_us",
+			 (json_int_t)progress->relight_us);
 }
 
 bool progress_from_json(struct progress *progress, json_t *object)
@@ -77,6 +84,9 @@ bool progress_from_json(struct progress *progress, json_t *object)
 	progress->cause = (enum fault_cause)cause;
 	progress->retries = (uint32_t)retries;
 	progress->retry_us = times_us[1];
+	progress->video_losses =
+		(uint32_t)json_integer_value(json_object_get(object, "video_losses"));
+	progress->relight_us = json_integer_value(json_object_get(object, "relight_us"));
 	progress->ambient.fed_us = times_us[2];
 	for (unsigned i = 0; i < TEMPERATURES; i++) {
 		progress->heat.seen[i] = json_is_number(json_array_get(held, i));

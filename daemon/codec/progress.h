@@ -15,6 +15,8 @@ struct progress {
 	enum fault_cause cause;
 	uint32_t retries;
 	int64_t retry_us;
+	uint32_t video_losses;
+	int64_t relight_us;
 
 	struct heat heat;
 	struct ambient ambient;

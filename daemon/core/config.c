@@ -24,6 +24,7 @@ static bool same_signal(const struct config *a, const struct config *b, unsigned
 	       signals[0]->kind == signals[1]->kind &&
 	       strcmp(wires[0]->where, wires[1]->where) == 0 &&
 	       wires[0]->active_low == wires[1]->active_low && wires[0]->bias == wires[1]->bias &&
+	       wires[0]->no_readback == wires[1]->no_readback &&
 	       signals[0]->level == signals[1]->level;
 }
 

@@ -19,6 +19,7 @@ struct wire {
 	char where[128]; /* NAME or CHIP:OFFSET; CHIP:CHANNEL; a device's path */
 	bool active_low; /* the line is low when the module's pin is high */
 	enum wire_bias bias;
+	bool no_readback; /* what the output reads means nothing */
 };
 
 struct wiring {

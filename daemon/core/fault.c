@@ -7,14 +7,18 @@ const char *const fault_codes[CAUSE_COUNT] = {
 	[CAUSE_HARDWARE] = "hardware",
 };
 
+int64_t fault_backoff(const struct fault_config *config, uint32_t restarts)
+{
+	return config->backoff_us << MIN(restarts, BACKOFF_MAX_DOUBLINGS);
+}
+
 void fault_trip(struct fault *fault, const struct fault_config *config, enum fault_cause cause,
 		const struct error *message, int64_t now_us)
 {
 	fault->stage = FAULT_TRIPPED;
 	fault->cause = cause;
 	fault->message = *message;
-	fault->until_us =
-		now_us + (config->backoff_us << MIN(fault->retries, BACKOFF_MAX_DOUBLINGS));
+	fault->until_us = now_us + fault_backoff(config, fault->retries);
 }
 
 void fault_advance(struct fault *fault, const struct fault_config *config, bool down, bool healthy,

@@ -31,6 +31,9 @@ struct fault {
 	int64_t bad_since_us; /* since when the fault pin reads bad, or NEVER */
 };
 
+/* The pause before a restart, after this many earlier ones. */
+int64_t fault_backoff(const struct fault_config *config, uint32_t restarts);
+
 void fault_trip(struct fault *fault, const struct fault_config *config, enum fault_cause cause,
 		const struct error *message, int64_t now_us);
 

@@ -37,6 +37,7 @@ static int64_t judge_inverter(struct panel *panel, int64_t now_us)
 	struct error message;
 
 	panel->judged = panel_is_lit(panel) && now_us >= struck_us;
+	panel->proven = panel->judged && (panel->proven || panel->fault.bad_since_us == NEVER);
 	if (!panel_is_lit(panel) || fault_forces_off(&panel->fault))
 		return NEVER;
 	if (!panel->judged)
@@ -119,8 +120,11 @@ static int64_t judge_video(struct panel *panel, int64_t now_us)
 
 	if (picture->valid && !was_valid && picture_is_watched(panel->config))
 		panel->history.last_us[EVENT_VIDEO] = now_us;
-	panel->awaits_video = panel->goal == POWER_ON && !picture->valid;
-	picture->overdue = panel->awaits_video && panel_is_running(panel) &&
+	if (was_valid && !picture->valid && panel->goal == POWER_ON && panel_is_lit(panel))
+		picture_note_loss(picture, &panel->config->fault, now_us);
+	panel->awaits_video =
+		panel->goal == POWER_ON && (!picture->valid || now_us < picture->relight_us);
+	picture->overdue = panel->awaits_video && !picture->valid && panel_is_running(panel) &&
 			   (was_overdue || panel_is_lit(panel) || now_us >= overdue_us);
 	if (panel->awaits_video)
 		panel->goal = POWER_STANDBY;
@@ -129,6 +133,8 @@ static int64_t judge_video(struct panel *panel, int64_t now_us)
 		announce(panel, NOTICE_WARNING, "video", picture->problem.text);
 	if (was_overdue && picture->valid)
 		announce(panel, NOTICE_RECOVERED, "video", "the video is valid again");
+	if (panel->awaits_video && picture->valid)
+		return MIN(wake_us, picture->relight_us);
 	return panel->awaits_video && now_us < overdue_us ? MIN(wake_us, overdue_us) : wake_us;
 }
 
@@ -151,8 +157,10 @@ static struct action plan(struct panel *panel, int64_t now_us)
 	}
 
 	const int64_t picture_us = wish.steps ? earliest(panel, EVENT_PICTURE) : now_us;
+	const bool awaits_verdict =
+		panel_is_lit(panel) && config_has(panel->config, SIGNAL_FAULT) && !panel->proven;
 	const bool arrived =
-		panel->pending.kind == ACTION_REST &&
+		!awaits_verdict && panel->pending.kind == ACTION_REST &&
 		history->high ==
 			(wish.steps ? profile_steps(profile, wish.steps) | wish.pins : 0) &&
 		panel->fade.duration_us == 0 && now_us >= picture_us &&

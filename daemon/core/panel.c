@@ -88,8 +88,9 @@ void panel_adopt(struct panel *panel, const struct found *found, int64_t now_us)
 		duty = backlight->min_duty + 1;
 	history_init(&panel->history, high, duty, now_us);
 	/* A lamp must not strike at a duty that is illegal, so that is switched off first. */
-	panel->doubtful = duty != 0 && !panel_is_lit(panel) &&
-			  (duty < backlight->min_duty || duty > backlight->max_duty);
+	panel->doubtful =
+		found->doubtful || (duty != 0 && !panel_is_lit(panel) &&
+				    (duty < backlight->min_duty || duty > backlight->max_duty));
 	panel->failed_calls = 0;
 	panel->inputs = found->high & profile_inputs(profile);
 	panel->fault.bad_since_us = panel->picture.unlocked_since_us = NEVER;
@@ -219,6 +220,8 @@ void panel_clear_fault(struct panel *panel)
 	const bool final = fault_is_final(&panel->fault, &panel->config->fault);
 
 	panel->fault.retries = 0;
+	panel->picture.losses = 0;
+	panel->picture.relight_us = 0;
 	registers_retry(&panel->registers);
 	if (panel->fault.stage == FAULT_WAITING)
 		panel->fault.until_us = 0;
@@ -323,5 +326,5 @@ enum inverter panel_inverter(const struct panel *panel)
 		return INVERTER_FAULT;
 	if (!panel_is_lit(panel))
 		return INVERTER_OFF;
-	return panel->judged ? INVERTER_OK : INVERTER_STARTING;
+	return panel->proven ? INVERTER_OK : INVERTER_STARTING;
 }

@@ -76,6 +76,7 @@ struct panel {
 	enum power goal;
 	struct action pending; /* the next action, due or not */
 	bool judged;           /* lit, and past the strike */
+	bool proven;           /* and since then the fault pin has been good */
 	bool staggered;        /* waiting for its turn to power up */
 	bool awaits_video;
 	bool settled;
@@ -87,6 +88,7 @@ struct panel {
 struct found {
 	signal_set high; /* among the wired outputs, pins and inputs */
 	uint32_t duty;
+	bool doubtful; /* some of those are a guess */
 };
 
 /* What outlives the process. */

@@ -1,10 +1,18 @@
 #include "core/picture.h"
 
+#include "core/fault.h"
 #include "core/modeline.h"
 
 bool picture_is_watched(const struct config *config)
 {
 	return config->video.connector[0] || config_has(config, SIGNAL_LINK);
+}
+
+void picture_note_loss(struct picture *picture, const struct fault_config *config, int64_t now_us)
+{
+	if (now_us >= picture->relight_us + FAULT_FORGIVEN_US)
+		picture->losses = 0;
+	picture->relight_us = now_us + fault_backoff(config, picture->losses++);
 }
 
 static bool judge_connector(struct picture *picture, const struct config *config, bool stereo,

@@ -18,7 +18,13 @@ struct picture {
 	bool valid;
 	struct error problem; /* why it is not */
 	bool overdue;         /* the light is wanted, and waits for it in vain */
+
+	uint32_t losses;    /* under the light, each soon after the one before */
+	int64_t relight_us; /* the backlight stays off until then */
 };
+
+/* Each loss of video costs a lamp start, so the pause after it doubles, as after a fault. */
+void picture_note_loss(struct picture *picture, const struct fault_config *config, int64_t now_us);
 
 /* Whether anything is wired that could tell. */
 bool picture_is_watched(const struct config *config);

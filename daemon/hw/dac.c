@@ -43,6 +43,7 @@ static int calibrate(struct dac *dac, const char *device, const char *channel, d
 				 "its driver gives no scale, so its voltage is unknown; give the "
 				 "DAC its reference in the device tree");
 	read_attribute(device, channel, "offset", &dac->offset);
+	dac->readable = sysfs_read_number(AT_FDCWD, dac->path, &(double){ 0 }) != -EINVAL;
 	dac->step_uv = scale_mv * 1e3 * gain;
 	if (dac->step_uv > MAX_STEP_UV || dac->offset > 0)
 		return error_set(error, -ERANGE,

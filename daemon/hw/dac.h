@@ -5,6 +5,7 @@
 
 struct dac {
 	char path[CONFIG_PATH_SIZE]; /* of the raw value */
+	bool readable;               /* some drivers can only write */
 	double step_uv, offset;      /* volts = (raw + offset) * step */
 };
 

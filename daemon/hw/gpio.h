@@ -27,6 +27,11 @@ int gpio_input_open(const char *path, unsigned offset, const struct wire *wire,
 void gpio_input_close(struct gpio_input *input);
 int gpio_input_fd(const struct gpio_input *input);
 
-/* These return a level: the present one, and that after the oldest edge not yet read. */
 int gpio_input_level(const struct gpio_input *input);
-int gpio_input_next_edge(const struct gpio_input *input);
+
+/*
+ * Discards the edges that wait, and returns how many there were. Call it when the descriptor is
+ * ready. The kernel drops edges when its queue is full, so the last one does not give the level.
+ */
+#define GPIO_EVENT_QUEUE 16
+int gpio_input_discard_edges(const struct gpio_input *input);

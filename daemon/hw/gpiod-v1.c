@@ -83,11 +83,10 @@ int gpio_input_level(const struct gpio_input *input)
 	return level < 0 ? -errno : level;
 }
 
-int gpio_input_next_edge(const struct gpio_input *input)
+int gpio_input_discard_edges(const struct gpio_input *input)
 {
-	struct gpiod_line_event event;
+	struct gpiod_line_event events[GPIO_EVENT_QUEUE];
+	const int count = gpiod_line_event_read_multiple(input->line, events, GPIO_EVENT_QUEUE);
 
-	if (gpiod_line_event_read(input->line, &event) < 0)
-		return -errno;
-	return event.event_type == GPIOD_LINE_EVENT_RISING_EDGE;
+	return count < 0 ? -errno : count;
 }

@@ -85,7 +85,7 @@ int gpio_input_open(const char *path, unsigned offset, const struct wire *wire,
 	if (!made)
 		return -ENOMEM;
 	made->offset = offset;
-	made->events = gpiod_edge_event_buffer_new(1);
+	made->events = gpiod_edge_event_buffer_new(GPIO_EVENT_QUEUE);
 
 	struct gpiod_chip *chip = made->events ? gpiod_chip_open(path) : NULL;
 	const int r = chip ? request_input(chip, wire, made) : -errno;
@@ -120,11 +120,10 @@ int gpio_input_level(const struct gpio_input *input)
 	return value == GPIOD_LINE_VALUE_ERROR ? -errno : value == GPIOD_LINE_VALUE_ACTIVE;
 }
 
-int gpio_input_next_edge(const struct gpio_input *input)
+int gpio_input_discard_edges(const struct gpio_input *input)
 {
-	if (gpiod_line_request_read_edge_events(input->request, input->events, 1) < 0)
-		return -errno;
+	const int count = gpiod_line_request_read_edge_events(input->request, input->events,
+							      GPIO_EVENT_QUEUE);
 
-	struct gpiod_edge_event *event = gpiod_edge_event_buffer_get_event(input->events, 0);
-	return gpiod_edge_event_get_event_type(event) == GPIOD_EDGE_EVENT_RISING_EDGE;
+	return count < 0 ? -errno : count;
 }

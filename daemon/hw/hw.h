@@ -36,6 +36,8 @@ struct hw_ops {
 struct hw {
 	const struct hw_ops *ops;
 	struct hw_requests requests;
+	signal_set readable;   /* outputs that are known to read back the level at their pin */
+	signal_set unreadable; /* outputs that can lose a write, and are known not to show that */
 };
 
 /* Handlers run from the event loop or from within inject, never from within read or write. */
@@ -58,5 +60,6 @@ hw_opener sim_open;
 /* Checks, without requesting a line or exporting a channel, that all that is wired exists. */
 int linux_check(const struct config *config, struct error *error);
 
-/* Whether something is wired that may not work: a bus known to be too fast. */
-bool linux_has_warning(const struct config *config, struct error *warning);
+/* Reports each thing in the wiring that may not work, and that paneld cannot test. */
+typedef void hw_warning_handler(void *data, const char *code, const char *message);
+void linux_warn(const struct config *config, hw_warning_handler *warn, void *data);

@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "base/loop.h"
+#include "core/text.h"
 #include "hw/dac.h"
 #include "hw/drm.h"
 #include "hw/gpio-find.h"
@@ -12,13 +13,19 @@
 #include "hw/hw.h"
 #include "hw/i2c.h"
 #include "hw/pwm.h"
+#include "hw/sysfs.h"
+
+/* Inputs go before all else in the loop, so one that never stops changing must pause. */
+#define INPUT_PAUSE_US MILLISECOND
+
+#define USUAL_BUS_RATE_HZ 100000U
 
 struct port {
 	struct board *board;
 	enum signal_kind kind;
 	unsigned request, index; /* of an output line */
 	struct gpio_input *input;
-	sd_event_source *source;
+	sd_event_source *source, *pause;
 };
 
 struct board {
@@ -133,23 +140,53 @@ int linux_check(const struct config *config, struct error *error)
 	return r;
 }
 
-bool linux_has_warning(const struct config *config, struct error *warning)
+static bool check_bus_rate(const struct config *config, unsigned signal, struct error *warning)
 {
+	const char *path = config->wiring.wires[signal].where;
 	const uint32_t max_hz = config->profile.bus.max_rate_hz;
+	const uint32_t rate_hz = i2c_rate_hz(path);
 
-	FOR_EACH_BIT(signal, wired_kind(config, SIGNAL_BUS)) {
-		const char *path = config->wiring.wires[signal].where;
-		const uint32_t rate_hz = i2c_rate_hz(path);
+	if (rate_hz)
+		error_set(warning, 0,
+			  "%s runs at %g kHz, and the module takes at most %g kHz; lower "
+			  "clock-frequency in the device tree",
+			  path, rate_hz / 1e3, max_hz / 1e3);
+	else
+		error_set(warning, 0,
+			  "the speed of %s is unknown, and such a bus usually runs at %g kHz; the "
+			  "module takes at most %g kHz, so measure SCL, or use an i2c-gpio bus",
+			  path, USUAL_BUS_RATE_HZ / 1e3, max_hz / 1e3);
+	return !max_hz || (rate_hz ? rate_hz : USUAL_BUS_RATE_HZ) <= max_hz;
+}
 
-		if (max_hz && rate_hz > max_hz) {
-			error_set(warning, 0,
-				  "%s runs at %g kHz, and the module takes at most %g kHz; lower "
-				  "clock-frequency in the device tree",
-				  path, rate_hz / 1e3, max_hz / 1e3);
-			return true;
-		}
+void linux_warn(const struct config *config, hw_warning_handler *warn, void *data)
+{
+	struct error warning;
+
+	FOR_EACH_BIT(signal, wired_kind(config, SIGNAL_BUS))
+		if (!check_bus_rate(config, signal, &warning))
+			warn(data, "i2c", warning.text);
+	FOR_EACH_BIT(signal, config->wiring.wired) {
+		const enum wire_bias bias = config->wiring.wires[signal].bias;
+
+		if (bias == BIAS_NONE)
+			continue;
+		error_set(&warning, 0,
+			  "%s asks for a %s, which Linux ignores without an error on some chips "
+			  "(i.MX, TI, Rockchip), so the line may float; fit a 10 kOhm resistor",
+			  config->profile.signals[signal].name,
+			  bias == BIAS_PULL_UP ? "pull-up" : "pull-down");
+		warn(data, "wiring", warning.text);
 	}
-	return false;
+}
+
+/* An expander reads its pins. The pad of a system-on-chip may have its receiver turned off. */
+static bool is_expander(const struct gpio_line *line)
+{
+	char device[GPIO_NAME_SIZE + 32] = "";
+
+	text_append(device, sizeof(device), "/sys/bus/gpio/devices/%s", line->chip);
+	return sysfs_is_on_serial_bus(device);
 }
 
 /* Requests, or adopts, all the outputs that share a chip with the first of those remaining. */
@@ -173,6 +210,10 @@ static int open_request(struct board *board, const struct gpio_line *lines, sign
 		outputs[count++] =
 			(struct gpio_output){ &lines[signal], &config->wiring.wires[signal] };
 		*remaining &= ~BIT(signal);
+		if (is_expander(&lines[signal]))
+			board->hw.readable |= BIT(signal);
+		if (config->wiring.wires[signal].no_readback)
+			board->hw.unreadable |= BIT(signal);
 	}
 
 	const struct hw_requests *adopt = &board->setup.adopt;
@@ -199,12 +240,22 @@ static int on_edge(sd_event_source *source, int fd, uint32_t events, void *data)
 	const struct port *port = data;
 	const struct board *board = port->board;
 	const unsigned signal = (unsigned)(port - board->ports);
-	const int level = gpio_input_next_edge(port->input);
+	const int edges = gpio_input_discard_edges(port->input);
+	const int level = edges < 0 ? edges : gpio_input_level(port->input);
 
-	if (level < 0)
-		sd_event_source_set_enabled(source, SD_EVENT_OFF);
+	sd_event_source_set_enabled(source, SD_EVENT_OFF);
+	if (level >= 0)
+		timer_arm(port->pause, clock_now() + INPUT_PAUSE_US);
+	/* It has been at the other level, however briefly, so its debounce starts again. */
+	if (level >= 0 && edges > 1)
+		board->setup.input(board->setup.data, signal, !level);
 	board->setup.input(board->setup.data, signal, level);
 	return 0;
+}
+
+static int on_pause_end(sd_event_source *source, uint64_t due_us, void *data)
+{
+	return sd_event_source_set_enabled(((struct port *)data)->source, SD_EVENT_ON);
 }
 
 static int open_input(struct board *board, unsigned signal, const struct gpio_line *line,
@@ -216,6 +267,8 @@ static int open_input(struct board *board, unsigned signal, const struct gpio_li
 	gpio_chip_path(line, path);
 	int r = gpio_input_open(path, line->offset, &board->setup.config->wiring.wires[signal],
 				&port->input);
+	if (r >= 0)
+		r = timer_new(board->setup.loop, PRIORITY_INPUT, on_pause_end, port, &port->pause);
 	if (r >= 0)
 		r = sd_event_add_io(board->setup.loop, &port->source, gpio_input_fd(port->input),
 				    EPOLLIN, on_edge, port);
@@ -246,6 +299,10 @@ static int open_all(struct board *board, struct error *error)
 	}
 	for (signal_set remaining = wired_outputs(config); remaining && r == 0;)
 		r = open_request(board, lines, &remaining, error);
+	if (board->pwm && pwm_can_lose_writes(board->pwm))
+		board->hw.unreadable |= wired_kind(config, SIGNAL_PWM);
+	if (!board->dac.readable)
+		board->hw.unreadable |= wired_kind(config, SIGNAL_ANALOG);
 	return r;
 }
 
@@ -289,6 +346,7 @@ static void board_close(struct hw *hw)
 
 	for (unsigned i = 0; i < PROFILE_MAX_SIGNALS; i++) {
 		sd_event_source_disable_unref(board->ports[i].source);
+		sd_event_source_disable_unref(board->ports[i].pause);
 		gpio_input_close(board->ports[i].input);
 	}
 	for (unsigned i = 0; i < hw->requests.count; i++)

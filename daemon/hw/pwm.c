@@ -22,6 +22,8 @@
 struct pwm {
 	int dir;
 	bool inverted;
+	bool disable_for_low;
+	bool on_serial_bus;
 	uint64_t wanted_period_ns;
 	/* As the kernel has them. */
 	uint64_t period_ns, duty_ns;
@@ -38,12 +40,12 @@ static bool names(const char *where, size_t length, const char *name)
 	return strlen(name) == length && strncmp(where, name, length) == 0;
 }
 
-static void device_name(const char *chip, char *name, size_t size)
+static void link_name(const char *chip, const char *which, char *name, size_t size)
 {
 	char link[PATH_MAX] = "";
 	char target[PATH_MAX];
 
-	text_append(link, sizeof(link), "%s/device", chip);
+	text_append(link, sizeof(link), "%s/%s", chip, which);
 	text_copy(name, size, realpath(link, target) ? basename(target) : "?");
 }
 
@@ -63,7 +65,7 @@ static int find_channel(const struct wire *wire, struct channel *channel, struct
 		char device[NAME_MAX + 1];
 		double count = 0;
 
-		device_name(chip, device, sizeof(device));
+		link_name(chip, "device", device, sizeof(device));
 		text_append(path, sizeof(path), "%s/npwm", chip);
 		sysfs_read_number(AT_FDCWD, path, &count);
 		text_append(known, sizeof(known), "%s%s (%s, channels 0-%.0f)", i ? ", " : "",
@@ -154,15 +156,30 @@ static int refresh(struct pwm *pwm)
 	return 0;
 }
 
+/* This driver sends one tick in each period at duty 0, and forces the pin low when disabled. */
+static bool ticks_at_zero(const struct channel *channel)
+{
+	char driver[NAME_MAX + 1];
+
+	link_name(channel->chip, "device/driver", driver, sizeof(driver));
+	return strcmp(driver, "ehrpwm") == 0;
+}
+
 /* The polarity found is kept and allowed for, since changing it means disabling the channel. */
-static int start(struct pwm *pwm, const struct wire *wire)
+static int start(struct pwm *pwm, const struct channel *channel, const struct wire *wire)
 {
 	char polarity[16] = "";
 	const int r = refresh(pwm);
 
 	sysfs_read(pwm->dir, "polarity", polarity, sizeof(polarity));
 	pwm->inverted = wire->active_low != (strcmp(polarity, "inversed") == 0);
-	return r < 0 || pwm->enabled ? r : pwm_set_duty(pwm, 0);
+	pwm->disable_for_low = !wire->active_low && ticks_at_zero(channel);
+	pwm->on_serial_bus = sysfs_is_on_serial_bus(channel->chip);
+	if (r < 0)
+		return r;
+
+	const bool low = !pwm->enabled || pwm->duty_ns == (pwm->inverted ? pwm->period_ns : 0);
+	return low ? pwm_set_duty(pwm, 0) : 0;
 }
 
 int pwm_open(const struct wire *wire, uint32_t frequency_hz, struct pwm **pwm, struct error *error)
@@ -178,7 +195,7 @@ int pwm_open(const struct wire *wire, uint32_t frequency_hz, struct pwm **pwm, s
 	if (r == 0)
 		r = claim(made, &channel, error);
 	if (r == 0) {
-		r = start(made, wire);
+		r = start(made, &channel, wire);
 		if (r < 0)
 			error_set(error, r, "cannot run it at %u Hz: %s; choose a channel that can",
 				  frequency_hz, strerror(-r));
@@ -195,6 +212,11 @@ void pwm_close(struct pwm *pwm)
 	if (pwm && pwm->dir >= 0)
 		close(pwm->dir);
 	free(pwm);
+}
+
+bool pwm_can_lose_writes(const struct pwm *pwm)
+{
+	return pwm->on_serial_bus;
 }
 
 int pwm_get_duty(struct pwm *pwm, uint32_t *duty)
@@ -220,6 +242,15 @@ static int update(const struct pwm *pwm, const char *name, uint64_t *present, ui
 	return r;
 }
 
+static int set_enabled(struct pwm *pwm, bool enabled)
+{
+	const int r = pwm->enabled == enabled ? 0 : sysfs_write_number(pwm->dir, "enable", enabled);
+
+	if (r == 0)
+		pwm->enabled = enabled;
+	return r;
+}
+
 int pwm_set_duty(struct pwm *pwm, uint32_t duty)
 {
 	/* A foreign period is corrected with the next lit duty, so that going low is one write. */
@@ -227,18 +258,17 @@ int pwm_set_duty(struct pwm *pwm, uint32_t duty)
 		pwm->enabled && duty == 0 ? pwm->period_ns : pwm->wanted_period_ns;
 	const uint64_t high_ns = (period_ns * duty + DUTY_FULL - 1) / DUTY_FULL;
 	const uint64_t duty_ns = pwm->inverted ? period_ns - high_ns : high_ns;
+	const bool enable = duty != 0 || !pwm->disable_for_low;
 	int r = 0;
 
+	if (!enable)
+		r = set_enabled(pwm, false);
 	/* The kernel refuses a duty above the period at every step. */
-	if (pwm->duty_ns > period_ns)
+	if (r == 0 && pwm->duty_ns > period_ns)
 		r = update(pwm, "duty_cycle", &pwm->duty_ns, duty_ns);
 	if (r == 0)
 		r = update(pwm, "period", &pwm->period_ns, period_ns);
 	if (r == 0)
 		r = update(pwm, "duty_cycle", &pwm->duty_ns, duty_ns);
-	if (r == 0 && !pwm->enabled) {
-		r = sysfs_write_number(pwm->dir, "enable", 1);
-		pwm->enabled = r == 0;
-	}
-	return r;
+	return r == 0 && enable ? set_enabled(pwm, true) : r;
 }

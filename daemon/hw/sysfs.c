@@ -3,7 +3,10 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <inttypes.h>
+#include <limits.h>
 #include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
 #include <unistd.h>
 
 #include "core/text.h"
@@ -44,4 +47,17 @@ int sysfs_write_number(int dir, const char *name, uint64_t number)
 	const int r = write(fd, text, (size_t)length) < 0 ? -errno : 0;
 	close(fd);
 	return r;
+}
+
+bool sysfs_is_on_serial_bus(const char *device)
+{
+	static const char *const parents[] = { "/i2c-", "/spi_master/", "/usb" };
+	char path[PATH_MAX];
+
+	if (!realpath(device, path))
+		return false;
+	for (size_t i = 0; i < ARRAY_SIZE(parents); i++)
+		if (strstr(path, parents[i]))
+			return true;
+	return false;
 }

@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "core/text.h"
+
 static bool is_powered(const struct panel *panel)
 {
 	return panel->history.high & BIT(panel->config->profile.steps[0]);
@@ -79,6 +81,46 @@ void usage_note_fault(struct usage *usage, enum fault_cause cause, int64_t time_
 	counters->recent_count = MIN(counters->recent_count + 1, USAGE_FAULTS_KEPT);
 	counters->faults++;
 	usage->milestones++;
+}
+
+/* A serial that is added to the config, or removed from it, does not make another module. */
+static bool is_module(const struct known_module *module, const struct config *config)
+{
+	return strcasecmp(module->model, config->profile.model) == 0 &&
+	       (!module->serial[0] || !config->serial[0] ||
+		strcasecmp(module->serial, config->serial) == 0);
+}
+
+bool usage_follow_module(struct usage *usage, const struct config *config)
+{
+	struct modules *modules = &usage->modules;
+	struct known_module *list = modules->list;
+	struct counters *counters = &usage->counters;
+	unsigned found = 0;
+
+	while (found < modules->count && !is_module(&list[found], config))
+		found++;
+	if (found > 0) {
+		const struct known_module next =
+			found < modules->count ? list[found] : (struct known_module){ .model = "" };
+
+		list[0].backlight_us = counters->backlight_us;
+		list[0].lamp_starts = counters->lamp_starts;
+		memmove(list + 1, list, MIN(found, USAGE_MODULES_KEPT - 1) * sizeof(*list));
+		list[0] = next;
+		counters->backlight_us = next.backlight_us;
+		counters->lamp_starts = next.lamp_starts;
+		counters->unrested_us = 0;
+	}
+	modules->count = MIN(MAX(modules->count, found + 1), USAGE_MODULES_KEPT);
+	/* Hours that were stored without a model or serial get them at once. */
+	if (found > 0 || (counters->backlight_us > 0 &&
+			  (!list[0].model[0] || (config->serial[0] && !list[0].serial[0]))))
+		usage->milestones++;
+	text_copy(list[0].model, sizeof(list[0].model), config->profile.model);
+	if (config->serial[0])
+		text_copy(list[0].serial, sizeof(list[0].serial), config->serial);
+	return found > 0;
 }
 
 void usage_reset_lamp(struct usage *usage)

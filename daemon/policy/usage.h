@@ -20,8 +20,19 @@ struct counters {
 	unsigned recent_count;
 };
 
+/* The modules that this state has counted for. One that comes back goes on with its own hours. */
+#define USAGE_MODULES_KEPT 4U
+struct modules {
+	struct known_module {
+		char model[64], serial[64];
+		int64_t backlight_us, lamp_starts; /* of the first, these are in the counters */
+	} list[USAGE_MODULES_KEPT];                /* the present one first */
+	unsigned count;
+};
+
 struct usage {
 	struct counters counters;
+	struct modules modules;
 	bool lit, powered;
 	double watts;
 	double steady_watts; /* the same, but it sits out a fade */
@@ -36,6 +47,9 @@ void usage_start(struct usage *usage, const struct panel *panel, int64_t now_us)
 int64_t usage_count(struct usage *usage, const struct panel *panel, int64_t now_us);
 
 void usage_note_fault(struct usage *usage, enum fault_cause cause, int64_t time_s);
+
+/* Returns whether the config names another module, whose hours and starts then take over. */
+bool usage_follow_module(struct usage *usage, const struct config *config);
 
 /* For a new lamp: its hours and starts begin again. */
 void usage_reset_lamp(struct usage *usage);

@@ -23,6 +23,65 @@ static const char *join(char path[PATH_MAX], const char *dir, const char *name)
 	return path;
 }
 
+#define SPACE " \t\r\n"
+#define SALVAGE_MAX_DEPTH 2
+
+/* Reads the JSON value that starts here, and moves past it. */
+static json_t *take_value(const char **at)
+{
+	json_error_t problem;
+	json_t *value = json_loads(*at, JSON_DECODE_ANY | JSON_DISABLE_EOF_CHECK, &problem);
+
+	if (value)
+		*at += problem.position;
+	return value;
+}
+
+/* Reads an object's members one by one, from just after its opening brace. */
+/* NOLINTNEXTLINE(misc-no-recursion): the depth is bounded. */
+static json_t *salvage_object(const char **at, unsigned depth)
+{
+	json_t *object = json_object();
+
+	while (*(*at += strcspn(*at, "\"}")) == '"') {
+		json_t *key = take_value(at);
+
+		if (!key)
+			++*at;
+		*at += strspn(*at, SPACE);
+		if (key && **at == ':') {
+			*at += 1 + strspn(*at + 1, SPACE);
+
+			json_t *value = take_value(at);
+			if (!value && **at == '{' && depth < SALVAGE_MAX_DEPTH) {
+				++*at;
+				value = salvage_object(at, depth + 1);
+			} else if (!value) {
+				*at += strcspn(*at, ",}");
+			}
+			json_object_set_new(object, json_string_value(key),
+					    value ? value : json_real(-1));
+		}
+		json_decref(key);
+	}
+	*at += **at == '}';
+	return object;
+}
+
+static json_t *salvage(const char *text)
+{
+	json_t *object = json_object();
+
+	/* A brace in damaged text may seem to end the object early. */
+	while (*text) {
+		json_t *more = salvage_object(&text, 1);
+
+		json_object_update_missing(object, more);
+		json_decref(more);
+	}
+	return object;
+}
+
 int state_file_read(const char *dir, json_t **value, struct error *error)
 {
 	char path[PATH_MAX];
@@ -35,8 +94,12 @@ int state_file_read(const char *dir, json_t **value, struct error *error)
 	if (r < 0)
 		return r;
 	*value = json_loads(text, 0, &problem);
+
+	const bool whole = *value;
+	if (!whole)
+		*value = salvage(text);
 	free(text);
-	return *value ? 0 : error_set(error, -EBADMSG, "it is not JSON: %s", problem.text);
+	return whole ? 0 : error_set(error, -EBADMSG, "it is not JSON: %s", problem.text);
 }
 
 static int write_new(int dir, const char *text)
@@ -77,9 +140,14 @@ void state_file_set_aside(const char *dir, struct error *error)
 	const struct error cause = *error;
 	char from[PATH_MAX];
 	char to[PATH_MAX];
-	const bool moved = rename(join(from, dir, NAME), join(to, dir, BAD_NAME)) == 0;
+
+	/* A link leaves the file in place, so that what can be read survives until the next write.
+	 */
+	unlink(join(to, dir, BAD_NAME));
+	const bool kept = link(join(from, dir, NAME), to) == 0 || rename(from, to) == 0;
 
 	error_set(error, 0,
-		  "the state file %s is corrupt or unreadable (%s), so the defaults hold%s", from,
-		  cause.text, moved ? "; it was set aside as " BAD_NAME : "");
+		  "the state file %s cannot be read in full (%.200s); the defaults replace what is "
+		  "lost%s. Check the settings, and then run \"panelctl clear-fault\"",
+		  from, cause.text, kept ? ", and the file is kept as " BAD_NAME : "");
 }

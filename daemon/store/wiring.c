@@ -13,8 +13,10 @@ enum flag {
 	FLAG_ACTIVE_HIGH,
 	FLAG_PULL_UP,
 	FLAG_PULL_DOWN,
+	FLAG_NO_READBACK,
 };
-static const char *const flags[] = { "active-low", "active-high", "pull-up", "pull-down", NULL };
+static const char *const flags[] = { "active-low", "active-high", "pull-up",
+				     "pull-down",  "no-readback", NULL };
 
 static int parse_flags(char *list, enum signal_kind kind, struct wire *wire, struct error *error)
 {
@@ -37,6 +39,9 @@ static int parse_flags(char *list, enum signal_kind kind, struct wire *wire, str
 	if (given & pulls && kind == SIGNAL_PWM)
 		return error_set(error, -EINVAL,
 				 "a PWM channel has no pull resistor to set; remove the flag");
+	if (given & BIT(FLAG_NO_READBACK) && kind != SIGNAL_OUTPUT && kind != SIGNAL_PIN)
+		return error_set(error, -EINVAL, "only a GPIO output takes no-readback; remove it");
+	wire->no_readback = given & BIT(FLAG_NO_READBACK);
 	wire->active_low = given & BIT(FLAG_ACTIVE_LOW);
 	wire->bias = given & BIT(FLAG_PULL_UP)     ? BIAS_PULL_UP
 		     : given & BIT(FLAG_PULL_DOWN) ? BIAS_PULL_DOWN

@@ -4,6 +4,7 @@ import re
 import pytest
 
 import facts
+import harness
 from facts import MODULES
 
 CLEAN = "[panel]\nid = lobby\n[timing]\nT5 = 1600ms\n"
@@ -103,3 +104,16 @@ def test_a_missing_file_is_named(make_daemon):
 def test_an_unknown_option_is_a_usage_error(make_daemon):
     done = make_daemon(start=False).run("--check", "--frobnicate")
     assert done.returncode == 2 and "--frobnicate" in done.stderr
+
+
+def test_a_check_prints_no_control_characters(make_daemon, folder):
+    profile = (harness.PROFILE_DIR / "V460H1-LH9.conf").read_text()
+    (folder / "evil.conf").write_text(profile.replace("motion engine\n", "\x1b[2J\x9b\n", 1))
+    done = make_daemon("[wiring]\nblon = a\x1b[2Jb\npwm = c\x07:0\n[sensors]\nlight = iio:\x1b",
+                       model=folder / "evil.conf", start=False).run("--check")
+    assert done.returncode == 0 and done.stdout.replace("\n", "").isprintable(), done
+
+
+def test_a_check_names_a_sensor_that_is_missing(make_daemon):
+    done = make_daemon("[sensors]\nsurface = hwmon:absent\n", start=False).run("--check")
+    assert done.returncode == 0 and "Warning: [sensors] surface = hwmon:absent" in done.stdout

@@ -2,6 +2,7 @@
 import pytest
 
 import facts
+from broker import HOST
 from daemon import MODEL, QUICK, QUICK_MS
 from facts import MODULES
 from rpc import RpcError, request
@@ -127,3 +128,23 @@ def test_a_clear_ends_the_pause_before_a_retry(make_daemon):
     rpc.inject("status", None)
     rpc.call("panel.clear_fault")
     rpc.wait_until(inverter="ok")
+
+
+@pytest.mark.parametrize("model", MODULES)
+def test_a_wait_for_on_ends_with_the_verdict_of_the_fault_pin(make_daemon, model):
+    module, daemon = MODULES[model], make_daemon(QUICK + "[fault]\nbackoff = 1h\n", model=model)
+    assert daemon.rpc.set(power="on")["inverter"] == "ok"
+    daemon.rpc.set(power="off")
+    daemon.rpc.inject(module.fault_pin, 1 - module.good_level)
+    done = daemon.panelctl("on")
+    assert done.returncode == 1 and "reports a fault" in done.stderr
+
+
+def test_a_fleet_does_not_confirm_a_dead_inverter(make_daemon, broker):
+    observer = broker.observe()
+    daemon = make_daemon(f"{QUICK}[panel]\nid = a\n{broker.section}")
+    observer.wait_text("paneld/a/availability", "online")
+    daemon.rpc.inject("status", 0)
+    done = daemon.panelctl("fleet", "set", "power=on", "--all", "--broker",
+                           f"mqtt://{HOST}:{broker.port}")
+    assert done.returncode == 1 and "reports a fault" in done.stdout + done.stderr

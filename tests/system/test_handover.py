@@ -16,7 +16,7 @@ def test_settings_and_a_schedule_that_never_reached_the_disk(make_daemon):
 def test_the_pause_before_a_retry(make_daemon):
     daemon = make_daemon(QUICK + "[fault]\nbackoff = 1h\n")
     daemon.rpc.inject("status", 0)
-    daemon.rpc.set(power="on")
+    daemon.rpc.set(power="on", wait=False)
     daemon.rpc.wait_until(phase="off", inverter="fault")
     status = daemon.crash().rpc.status()
     assert (status["decided_by"], status["phase"], status["inverter"]) == ("fault", "off", "fault")
@@ -38,3 +38,15 @@ def test_the_cap_and_the_brightness_that_failed_sensors_last_gave(make_daemon, f
     rpc = daemon.crash().rpc
     status = rpc.wait_until(lambda status: status["sensor_error"])
     assert (status["brightness_cap"], status["brightness"]) == (30, 10)
+
+
+def test_the_pause_after_a_loss_of_video(make_daemon):
+    daemon = make_daemon(QUICK + "[fault]\nbackoff = 1h\n", model="V580DK1-KS1")
+    daemon.rpc.set(power="on")
+    daemon.rpc.inject("lockn", 1)
+    daemon.rpc.wait_until(video="invalid")
+    daemon.rpc.inject("lockn", None)
+    daemon.rpc.wait_until(step="backoff", video="valid")
+    daemon.crash().rpc.wait_until(step="backoff", video="valid")
+    daemon.rpc.call("panel.clear_fault")
+    daemon.rpc.wait_until(phase="on")

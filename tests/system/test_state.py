@@ -13,6 +13,7 @@ import facts
 import harness
 from daemon import MODEL, QUICK, QUICK_MS
 from rpc import RpcError
+from sensors import Sensors
 
 MODULE = facts.MODULES[MODEL]
 SAMPLES = harness.ROOT / "tests/samples"
@@ -123,10 +124,8 @@ def test_nothing_is_written_while_nothing_changes(daemon):
 
 @pytest.mark.parametrize("content", [
     b"", b"\0" * 512, b"\xff\xfd", b'{"format":1,"settings":{"power":"o', b"[]",
-    b'{"format":1,"settings":{"power":"on","brightness":900},"fault":null}',
-    b'{"format":1,"settings":{"power":"on"},"fault":7}',
     b'{"format":999,"settings":{"power":"on"},"fault":null}',
-], ids=["empty", "zeros", "binary", "cut", "array", "range", "fault", "later"])
+], ids=["empty", "zeros", "binary", "cut", "array", "later"])
 def test_a_corrupt_file_is_set_aside_and_reported(make_daemon, content):
     daemon = make_daemon(QUICK, start=False)
     path(daemon).write_bytes(content)
@@ -136,6 +135,66 @@ def test_a_corrupt_file_is_set_aside_and_reported(make_daemon, content):
     assert daemon.rpc.set(power="standby")["phase"] == "standby"
     wait_stored(daemon, power="standby")
     assert (daemon.state_dir / "state.json.corrupt").read_bytes() == content
+
+
+WHOLE = (b'{"format":1,"settings":{"power":"on","brightness":40},'
+         b'"fault":{"code":"inverter","message":"broken"},'
+         b'"person":{"brightness":40,"holds_power":false,"holds_brightness":false,"since":0},'
+         b'"schedule":["daily on"],"usage":{"backlight_us":18000000000000,"unrested_us":0,'
+         b'"energy_wh":7.0,"lamp_starts":320,"power_cycles":310,"faults":2,'
+         b'"recent_faults":[{"time":0,"code":"hardware"}]},'
+         b'"overheated":{"ambient":false,"surface":true}}')
+
+
+@pytest.mark.parametrize("good, bad", [
+    (b'"format":1', b'"format":"one"'), (b'"brightness":40}', b'"brightness":900}'),
+    (b'"inverter"', b'"gremlin"'), (b'"broken"', b'"bro\xffken"'), (b'"since":0', b'"since":-1'),
+    (b'{"code":"inverter","message":"broken"}', b"7"), (b'"daily on"', b'"daily on","never"'),
+    (b'"daily on"]', b'"daily on"'), (b"7.0", b"1e999"), (b"7.0", b"NaN"), (b'"time":0', b'"time":x'),
+    (b'"faults":2', b'"faults":"2"'), (b'"surface":true', b'"surface":1'), (b"true}}", b"tr"),
+])
+def test_one_damaged_field_loses_nothing_else(make_daemon, folder, good, bad):
+    daemon = make_daemon(QUICK + Sensors(folder, surface="").section, start=False)
+    path(daemon).write_bytes(WHOLE.replace(good, bad))
+    for start in (daemon.start, daemon.restart):
+        status = start().rpc.status()
+        assert harness.matches(status, {"phase": "fault", "heat": "shutdown", "power": "on",
+                                        "backlight_hours": 5000, "lamp_starts": 320}), status
+        assert "state.json.corrupt" in status["storage_error"]
+    assert daemon.rpc.trace() == []
+
+
+def test_a_later_format_keeps_its_latch(make_daemon):
+    daemon = make_daemon(QUICK, start=False)
+    path(daemon).write_bytes(WHOLE.replace(b'"format":1', b'"format":2'))
+    assert daemon.start().rpc.status()["phase"] == "fault"
+
+
+def test_a_loss_is_shown_until_it_is_cleared(make_daemon):
+    daemon = make_daemon(QUICK, start=False)
+    path(daemon).write_bytes(b"[]")
+    daemon.start().rpc.set(power="standby")
+    assert "clear-fault" in daemon.restart().rpc.status()["storage_error"]
+    assert "clear-fault" in daemon.crash().rpc.status()["storage_error"]
+    assert daemon.rpc.call("panel.clear_fault")["storage_error"] is None
+    assert daemon.restart().rpc.status()["storage_error"] is None
+
+
+@pytest.mark.parametrize("how", ["reload", "restart"])
+def test_another_module_has_its_own_lamp_hours(make_daemon, how):
+    def hours_with(model, serial=None):
+        daemon.write_config(f"[panel]\nmodel = {model}\n" + (f"serial = {serial}" if serial else ""))
+        status = daemon.rpc.call("panel.reload") if how == "reload" else daemon.restart().rpc.status()
+        return status["backlight_hours"], status["lamp_starts"], status["power_cycles"]
+
+    daemon = make_daemon(f"[panel]\nmodel = {MODEL}\n", model=None, start=False)
+    path(daemon).write_bytes(WHOLE)
+    daemon.start()
+    assert hours_with("V580DK1-KS1") == (0, 0, 310)
+    assert hours_with(MODEL, "02C10001") == (5000, 320, 310)
+    assert hours_with(MODEL, "02C10002") == (0, 0, 310)
+    assert hours_with(MODEL) == (0, 0, 310)
+    assert hours_with(MODEL, "02C10001") == (5000, 320, 310)
 
 
 def test_a_folder_that_cannot_be_written_is_reported_and_harmless(daemon):

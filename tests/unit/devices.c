@@ -86,14 +86,12 @@ int gpio_input_level(const struct gpio_input *input)
 	return devices.input_error ? devices.input_error : input->line->level;
 }
 
-int gpio_input_next_edge(const struct gpio_input *input)
+int gpio_input_discard_edges(const struct gpio_input *input)
 {
-	uint8_t level = 0;
+	uint8_t levels[GPIO_EVENT_QUEUE];
 
-	if (devices.input_error)
-		return devices.input_error;
-	assert_int_equal(read(input->fds[0], &level, 1), 1);
-	return level;
+	return devices.input_error ? devices.input_error
+				   : (int)read(input->fds[0], levels, sizeof(levels));
 }
 
 int i2c_smbus_write_i2c_block_data(int file, __u8 command, __u8 length, const __u8 *values)

@@ -133,9 +133,14 @@ static int rig_open(const struct hw_setup *setup, struct hw **hw, struct error *
 	};
 
 	rig.hw.ops = &ops;
+	rig.hw.readable = UINT64_MAX;
 	rig.open = true;
 	*hw = &rig.hw;
 	return 0;
+}
+
+static void on_record(void *data, const struct output_record *record)
+{
 }
 
 static void on_ran(void *data)
@@ -152,7 +157,7 @@ static void on_notice(void *data, const struct notice *notice)
 
 static void rig_init(sd_event *loop, const struct config *config, enum module module)
 {
-	static const struct driver_handlers handlers = { on_ran, on_notice, NULL };
+	static const struct driver_handlers handlers = { on_record, on_ran, on_notice, NULL };
 	const struct profile *profile = &config->profile;
 
 	memset(&rig, 0, sizeof(rig));
@@ -224,7 +229,9 @@ static void power_cycle(void)
 {
 	struct error error;
 
-	assert_int_equal(driver_open(&rig.driver, rig_open, &(struct hw_requests){ 0 }, &error), 0);
+	assert_int_equal(
+		driver_open(&rig.driver, rig_open, &(struct predecessor){ .record = NULL }, &error),
+		0);
 	if (settings_offered(rig.config) & BIT(SETTING_LOCAL_DIMMING_DEMO))
 		command(SETTING_LOCAL_DIMMING_DEMO, 1);
 	command(SETTING_POWER, POWER_ON);
@@ -350,9 +357,9 @@ static void each_read_fails_at_the_start(void **state)
 		rig_init(*state, &config, LH9);
 		rig.flaws = FLAW_BLIND;
 		rig.broken = BIT(signal);
-		assert_int_equal(
-			driver_open(&rig.driver, rig_open, &(struct hw_requests){ 0 }, &error),
-			-EIO);
+		assert_int_equal(driver_open(&rig.driver, rig_open,
+					     &(struct predecessor){ .record = NULL }, &error),
+				 -EIO);
 		assert_contains(error.text, config.profile.signals[signal].name);
 		command(SETTING_POWER, POWER_ON);
 		assert_false(rig.open);

@@ -152,7 +152,7 @@ static void a_successor_adopts_only_the_same_lines(void **state)
 	sd_event_unref(board.setup.loop);
 }
 
-static void an_input_reports_its_edges_and_its_loss_once(void **state)
+static void an_input_reports_its_level_and_its_loss_once(void **state)
 {
 	struct board board;
 
@@ -160,14 +160,18 @@ static void an_input_reports_its_edges_and_its_loss_once(void **state)
 	devices.lines[1][9].level = true;
 	struct hw *hw = board_open(&board);
 	assert_int_equal(get(&board, hw, "status"), 1);
-	assert_int_equal(write(devices.lines[1][9].edges_fd, "\1\0", 2), 2);
+	/* The last edge, a fall, did not fit the queue. */
+	devices.lines[1][9].level = false;
+	assert_int_equal(write(devices.lines[1][9].edges_fd, "\0\1", 2), 2);
 	assert_int_equal(sd_event_run(board.setup.loop, 0), 1);
 	assert_int_equal(board.input_signal, bench_signal(&board.config, "status"));
-	assert_int_equal(board.input_level, 1);
+	assert_int_equal(board.input_level, 0);
 	devices.input_error = -ENODEV;
-	for (unsigned turn = 0; turn < 3; turn++)
-		sd_event_run(board.setup.loop, 0);
-	assert_int_equal(board.inputs, 2);
+	board.inputs = 0;
+	assert_int_equal(write(devices.lines[1][9].edges_fd, "\1", 1), 1);
+	while (board.inputs == 0)
+		assert_true(sd_event_run(board.setup.loop, UINT64_MAX) >= 0);
+	assert_int_equal(sd_event_run(board.setup.loop, 10 * MILLISECOND), 0);
 	assert_int_equal(board.input_level, -ENODEV);
 	hw->ops->close(hw);
 	sd_event_unref(board.setup.loop);
@@ -211,18 +215,33 @@ static void put_cell(const char *path, uint32_t value)
 	assert_int_equal(fclose(file), 0);
 }
 
-static void a_bus_over_50_khz_gets_a_warning(void **state)
+static void add_warning(void *data, const char *code, const char *message)
+{
+	text_append(data, sizeof(struct error), "%s: %s\n", code, message);
+}
+
+static const char *warnings(const struct board *board, struct error *all)
+{
+	all->text[0] = '\0';
+	linux_warn(&board->config, add_warning, all->text);
+	return all->text;
+}
+
+static void a_bus_that_may_be_over_50_khz_and_a_bias_get_warnings(void **state)
 {
 	struct board board;
-	struct error warning;
+	struct error all;
 
 	board_init(&board);
-	assert_false(linux_has_warning(&board.config, &warning));
+	assert_contains(warnings(&board, &all), "wiring: blon asks for a pull-down");
+	connect_to(&board, "blon", "P0_7")->bias = BIAS_NONE;
+	assert_contains(warnings(&board, &all),
+			"is unknown, and such a bus usually runs at 100 kHz");
 	put_cell("/sys/class/i2c-dev/i2c-1/device/of_node/clock-frequency", 100000);
-	assert_true(linux_has_warning(&board.config, &warning));
-	assert_contains(warning.text, "runs at 100 kHz, and the module takes at most 50 kHz");
+	assert_contains(warnings(&board, &all),
+			"runs at 100 kHz, and the module takes at most 50 kHz");
 	put_cell("/sys/class/i2c-dev/i2c-1/device/of_node/i2c-gpio,delay-us", 10);
-	assert_false(linux_has_warning(&board.config, &warning));
+	assert_string_equal(warnings(&board, &all), "");
 	sd_event_unref(board.setup.loop);
 }
 
@@ -306,9 +325,9 @@ int main(void)
 		IN_TREE(each_signal_reaches_its_own_line),
 		IN_TREE(a_driven_line_keeps_its_level_and_a_floating_one_starts_low),
 		IN_TREE(a_successor_adopts_only_the_same_lines),
-		IN_TREE(an_input_reports_its_edges_and_its_loss_once),
+		IN_TREE(an_input_reports_its_level_and_its_loss_once),
 		IN_TREE(the_bus_and_the_dac_are_reached),
-		IN_TREE(a_bus_over_50_khz_gets_a_warning),
+		IN_TREE(a_bus_that_may_be_over_50_khz_and_a_bias_get_warnings),
 		IN_TREE(a_check_moves_nothing_and_names_the_key),
 		IN_TREE(a_failure_to_open_comes_before_any_output_is_driven),
 		IN_TREE(a_line_that_is_not_found_gets_a_hint),

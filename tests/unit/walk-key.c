@@ -104,6 +104,7 @@ static void add_faults(struct key *key, const struct panel *panel)
 	add(key, MIN(panel->failed_calls, CALL_ATTEMPTS));
 	add_wait(key, panel->retry_us);
 	add(key, panel->doubtful);
+	add(key, panel->proven);
 }
 
 static void add_beliefs(struct key *key, const struct panel *panel)
@@ -116,6 +117,7 @@ static void add_beliefs(struct key *key, const struct panel *panel)
 		add(key, panel->picture.valid);
 		add(key, panel->picture.has_mode);
 		add(key, panel->picture.overdue);
+		add_long_wait(key, panel->picture.relight_us);
 		add_debounce(key, panel->picture.unlocked_since_us);
 	}
 	if (!config_has(panel->config, SIGNAL_BUS))

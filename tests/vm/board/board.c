@@ -9,7 +9,7 @@
 /* QEMU's debug console. A record kept outside the guest survives a reboot and a power cut. */
 #define RECORD_PORT 0xe9
 
-static const struct board_part *const parts[] = { &board_gpio, &board_pwm, &board_i2c, &board_dac,
+static const struct board_part *const parts[] = { &board_i2c, &board_gpio, &board_pwm, &board_dac,
 						  &board_hwmon };
 static DEFINE_RAW_SPINLOCK(record_lock);
 

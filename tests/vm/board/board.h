@@ -7,6 +7,9 @@
 /* Adds "MICROSECONDS TEXT" to the record. It has reached the host when this returns. */
 __printf(1, 2) void board_record(const char *format, ...);
 
+/* A chip on the I2C bus, to be the parent of what a driver makes of it. */
+struct device *board_i2c_chip(u16 address);
+
 struct board_part {
 	const char *name;
 	int (*add)(struct device *parent);

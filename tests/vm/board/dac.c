@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: MIT
 /*
  * The IIO device "board-dac": two 12-bit channels of 1 mV a step. Records "dac CHANNEL RAW".
+ * "board-write-only" is the same DAC behind a driver that cannot read its value, as ltc2632.
  *
  *   dac reset  both are at zero
  */
@@ -22,6 +23,8 @@ static int raws[ARRAY_SIZE(channels)];
 static int dac_read(struct iio_dev *dac, const struct iio_chan_spec *spec, int *value,
 		    int *fraction, long what)
 {
+	if (what == IIO_CHAN_INFO_RAW && strcmp(dac->name, "board-write-only") == 0)
+		return -EINVAL;
 	*value = what == IIO_CHAN_INFO_RAW ? raws[spec->channel] : 1;
 	*fraction = 0;
 	return what == IIO_CHAN_INFO_RAW ? IIO_VAL_INT : IIO_VAL_INT_PLUS_MICRO;
@@ -37,19 +40,24 @@ static int dac_write(struct iio_dev *dac, const struct iio_chan_spec *spec, int 
 	return 0;
 }
 
-static int dac_add(struct device *parent)
+static int add_named(struct device *parent, const char *name)
 {
 	static const struct iio_info info = { .read_raw = dac_read, .write_raw = dac_write };
 	struct iio_dev *dac = devm_iio_device_alloc(parent, 0);
 
 	if (!dac)
 		return -ENOMEM;
-	dac->name = "board-dac";
+	dac->name = name;
 	dac->info = &info;
 	dac->modes = INDIO_DIRECT_MODE;
 	dac->channels = channels;
 	dac->num_channels = ARRAY_SIZE(channels);
 	return devm_iio_device_register(parent, dac);
+}
+
+static int dac_add(struct device *parent)
+{
+	return add_named(parent, "board-dac") ?: add_named(parent, "board-write-only");
 }
 
 static int dac_control(const char *command)

@@ -1,10 +1,15 @@
 // SPDX-License-Identifier: MIT
 /*
  * Two chips: "soc" with GPIO0-GPIO31, and "expander" with EXP0-EXP7. The last line of each is named
- * TWIN instead. Records "gpio CHIP:OFFSET CALL LEVEL", with the level at the pin after the call.
+ * TWIN instead. The expander is on the I2C bus.
+ * Records "gpio CHIP:OFFSET CALL LEVEL", with the level at the pin after the call.
  *
  *   gpio pull CHIP OFFSET LEVEL   what the pin reads while it is an input; raises its interrupt
  *   gpio drive CHIP OFFSET LEVEL  makes it an output, as a bootloader would
+ *   gpio blind CHIP OFFSET 1      as an output it reads 0, as a TI pad with its receiver off
+ *   gpio lose CHIP OFFSET COUNT   its next writes are lost with no error. As with pca953x, the
+ *                                 driver keeps the level, and the chip's next write sends it too
+ *   gpio no-bias                  a bias is not supported, which Linux counts as success
  *   gpio revert | keep            whether a released line becomes an input or goes on driving
  *   gpio reset                    all are inputs, pulled low, and revert
  */
@@ -18,8 +23,8 @@
 #define MAX_LINES 32
 
 struct pin {
-	bool output, driven, pulled, unmasked;
-	unsigned trigger;
+	bool output, driven, cached, pulled, unmasked, blind;
+	unsigned trigger, losses;
 };
 
 struct bank {
@@ -31,23 +36,30 @@ struct bank {
 };
 
 static struct bank banks[] = { { "soc", "GPIO", 32 }, { "expander", "EXP", 8 } };
-static bool keep_driving;
+static bool keep_driving, no_bias;
 
 static struct pin *pin_at(struct gpio_chip *chip, unsigned offset)
 {
 	return &container_of(chip, struct bank, chip)->pins[offset];
 }
 
-static int pin_get(struct gpio_chip *chip, unsigned offset)
+static int pin_level(struct gpio_chip *chip, unsigned offset)
 {
 	const struct pin *pin = pin_at(chip, offset);
 
 	return pin->output ? pin->driven : pin->pulled;
 }
 
+static int pin_get(struct gpio_chip *chip, unsigned offset)
+{
+	const struct pin *pin = pin_at(chip, offset);
+
+	return pin->output && pin->blind ? 0 : pin_level(chip, offset);
+}
+
 static int record(struct gpio_chip *chip, unsigned offset, const char *call)
 {
-	board_record("gpio %s:%u %s %d", chip->label, offset, call, pin_get(chip, offset));
+	board_record("gpio %s:%u %s %d", chip->label, offset, call, pin_level(chip, offset));
 	return 0;
 }
 
@@ -75,19 +87,35 @@ static int pin_input(struct gpio_chip *chip, unsigned offset)
 
 static int pin_output(struct gpio_chip *chip, unsigned offset, int level)
 {
-	pin_at(chip, offset)->driven = level;
+	pin_at(chip, offset)->driven = pin_at(chip, offset)->cached = level;
 	pin_at(chip, offset)->output = true;
 	return record(chip, offset, "output");
 }
 
 static void pin_set(struct gpio_chip *chip, unsigned offset, int level)
 {
-	pin_at(chip, offset)->driven = level;
-	record(chip, offset, "set");
+	struct pin *pin = pin_at(chip, offset);
+
+	pin->cached = level;
+	if (pin->losses > 0) {
+		pin->losses--;
+		record(chip, offset, "lost");
+		return;
+	}
+	for (unsigned i = 0; i < chip->ngpio; i++) {
+		struct pin *other = pin_at(chip, i);
+
+		if (i != offset && other->driven == other->cached)
+			continue;
+		other->driven = other->cached;
+		record(chip, i, "set");
+	}
 }
 
 static int pin_configure(struct gpio_chip *chip, unsigned offset, unsigned long config)
 {
+	if (no_bias)
+		return -ENOTSUPP;
 	switch (pinconf_to_config_param(config)) {
 	case PIN_CONFIG_BIAS_PULL_UP:
 		return record(chip, offset, "pull-up");
@@ -169,7 +197,7 @@ static int bank_add(struct bank *bank, struct device *parent)
 
 static int gpio_add(struct device *parent)
 {
-	return bank_add(&banks[0], parent) ?: bank_add(&banks[1], parent);
+	return bank_add(&banks[0], parent) ?: bank_add(&banks[1], board_i2c_chip(0x74));
 }
 
 static int control_pin(const char *command)
@@ -184,9 +212,14 @@ static int control_pin(const char *command)
 			continue;
 		if (strcmp(verb, "drive") == 0)
 			return pin_output(&bank->chip, offset, level);
-		if (strcmp(verb, "pull") != 0)
+		if (strcmp(verb, "blind") == 0)
+			bank->pins[offset].blind = level;
+		else if (strcmp(verb, "lose") == 0)
+			bank->pins[offset].losses = level;
+		else if (strcmp(verb, "pull") == 0)
+			pin_pull(&bank->chip, offset, level);
+		else
 			break;
-		pin_pull(&bank->chip, offset, level);
 		return 0;
 	}
 	return -EINVAL;
@@ -195,9 +228,11 @@ static int control_pin(const char *command)
 static int gpio_control(const char *command)
 {
 	if (sysfs_streq(command, "reset")) {
-		keep_driving = false;
+		keep_driving = no_bias = false;
 		for (size_t i = 0; i < ARRAY_SIZE(banks); i++)
 			memset(banks[i].pins, 0, sizeof(banks[i].pins));
+	} else if (sysfs_streq(command, "no-bias")) {
+		no_bias = true;
 	} else if (sysfs_streq(command, "keep") || sysfs_streq(command, "revert")) {
 		keep_driving = sysfs_streq(command, "keep");
 	} else {

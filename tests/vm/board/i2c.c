@@ -78,16 +78,19 @@ static u32 functionality(struct i2c_adapter *adapter)
 	return I2C_FUNC_I2C | I2C_FUNC_SMBUS_EMUL;
 }
 
+static const struct i2c_algorithm algorithm = { .master_xfer = transfer,
+						.functionality = functionality };
+static struct i2c_adapter bus = { .name = "board", .nr = BUS_NUMBER, .algo = &algorithm };
+
+struct device *board_i2c_chip(u16 address)
+{
+	return &i2c_new_dummy_device(&bus, address)->dev;
+}
+
 static int i2c_add(struct device *parent)
 {
-	static const struct i2c_algorithm algorithm = { .master_xfer = transfer,
-							.functionality = functionality };
-	static struct i2c_adapter adapter = { .name = "board",
-					      .nr = BUS_NUMBER,
-					      .algo = &algorithm };
-
-	adapter.dev.parent = parent;
-	return i2c_add_numbered_adapter(&adapter);
+	bus.dev.parent = parent;
+	return i2c_add_numbered_adapter(&bus);
 }
 
 static int i2c_control(const char *command)
