@@ -84,6 +84,7 @@ uint64_t history_record(struct history *history, const struct profile *profile,
 		if (profile->signals[action->signal].kind == SIGNAL_PWM)
 			history->duty = action->value;
 		history->code_rest = action->code_rest;
+		history->planned_pins = action->planned_pins;
 	}
 	FOR_EACH_BIT(event, action->events)
 		history->last_us[event] = now_us;

@@ -7,8 +7,9 @@ struct history {
 	signal_set high;
 	uint32_t duty; /* 0 while the PWM is low */
 	int64_t last_us[EVENT_COUNT];
-	uint64_t armed;       /* a bit for each rule whose maximum is running */
-	signal_set code_rest; /* the pins that must still move to complete a code */
+	uint64_t armed;          /* a bit for each rule whose maximum is running */
+	signal_set code_rest;    /* the pins that must still move to complete a code */
+	signal_set planned_pins; /* the option pins that the last step's timing allowed for */
 	bool transferring;
 };
 
@@ -24,7 +25,7 @@ struct action {
 	unsigned signal;
 	uint32_t value;   /* a level, for the PWM a duty, or a register's content */
 	event_set events; /* what this is to the rules */
-	signal_set code_rest;
+	signal_set code_rest, planned_pins;
 	struct {
 		uint8_t command;
 		uint8_t slot;

@@ -55,41 +55,107 @@ static int64_t route_start(const struct route *route, const struct history *hist
 	return start_us;
 }
 
-static struct action route_first(const struct route *route, const struct history *history)
-{
-	if (route->count == 0)
-		return rest;
+/* One way to go on: a route, its first action, and whether it keeps the maximums. */
+struct plan {
+	struct route route;
+	struct action first;
+	bool on_time;
+};
 
-	struct action action = route->actions[0];
-	action.at_us = route_start(route, history);
-	return action;
+/* Follows the route as fast as the minimums allow, until no maximum is running. */
+static bool is_on_time(const struct route *route, const struct history *history, int64_t now_us)
+{
+	struct history ahead = *history;
+
+	for (unsigned i = 0; i < route->count && ahead.armed; i++) {
+		const struct action *action = &route->actions[i];
+		const int64_t ready_us = history_earliest(&ahead, route->profile, action->events);
+
+		now_us = MAX(now_us, ready_us);
+		if (history_record(&ahead, route->profile, action, now_us))
+			return false;
+	}
+	return !ahead.armed;
+}
+
+static void make_plan(struct plan *plan, const struct profile *profile, const struct wish *wish,
+		      const struct history *history, int64_t now_us)
+{
+	route_init(&plan->route, profile, history->high);
+	route_add_steps(&plan->route, wish->steps, wish->pins, wish->duty);
+	plan->on_time = is_on_time(&plan->route, history, now_us);
+	plan->first = rest;
+	if (plan->route.count == 0)
+		return;
+	plan->first = plan->route.actions[0];
+	plan->first.at_us = route_start(&plan->route, history);
+	plan->first.planned_pins = wish->pins;
+}
+
+/* Toward the second edge of the running maximum. A new setting that would delay it waits. */
+static void plan_onward(struct plan *plan, const struct profile *profile, struct wish wish,
+			const struct history *history, int64_t now_us)
+{
+	struct plan unchanged;
+
+	wish.steps = steps_onward(profile, history);
+	make_plan(plan, profile, &wish, history, now_us);
+	if (plan->on_time)
+		return;
+	wish.pins = history->planned_pins;
+	make_plan(&unchanged, profile, &wish, history, now_us);
+	if (unchanged.on_time)
+		*plan = unchanged;
+}
+
+/* Maximums run both up and down only in the middle of undoing one. */
+static bool is_undoing(const struct profile *profile, const struct history *history)
+{
+	uint64_t directions = 0;
+
+	FOR_EACH_BIT(i, history->armed)
+		directions |= BIT(__builtin_ctzll(profile->rules[i].to) % 2);
+	return directions == 3;
 }
 
 static struct action next_step(const struct profile *profile, const struct wish *wish,
 			       const struct history *history, int64_t now_us)
 {
-	struct route route;
+	struct plan wished;
+	struct plan onward;
 
-	route_init(&route, profile, history->high);
-	route_add_steps(&route, wish->steps, wish->pins, wish->duty);
+	make_plan(&wished, profile, wish, history, now_us);
+	if (!history->armed || (wished.on_time && is_undoing(profile, history)))
+		return wished.first;
+	plan_onward(&onward, profile, *wish, history, now_us);
+	if (wished.on_time != onward.on_time)
+		return wished.on_time ? wished.first : onward.first;
 
-	const struct action wished = route_first(&route, history);
-	if (!history->armed || disarms_at_once(&route, history, now_us))
-		return wished;
+	const int64_t undo_us = MAX(wished.first.at_us, now_us);
+	const bool undoes = wished.first.kind == ACTION_SET &&
+			    undo_us <= MAX(onward.first.at_us, now_us) &&
+			    disarms_at_once(&wished.route, history, undo_us);
 
-	const bool undoes = wished.kind == ACTION_SET && wished.at_us > now_us &&
-			    disarms_at_once(&route, history, wished.at_us);
-	route_init(&route, profile, history->high);
-	route_add_steps(&route, steps_onward(profile, history), wish->pins, wish->duty);
+	return undoes ? wished.first : onward.first;
+}
 
-	const struct action onward = route_first(&route, history);
-	return undoes && wished.at_us <= onward.at_us ? wished : onward;
+/* A wait that counts from the end of a transfer cannot start while one is under way. */
+static bool awaits_transfer(const struct profile *profile, const struct history *history,
+			    event_set events)
+{
+	for (unsigned i = 0; history->transferring && i < profile->rule_count; i++)
+		if (profile->rules[i].from & BIT(EVENT_TRANSFER) && profile->rules[i].to & events)
+			return true;
+	return false;
 }
 
 static struct action timed(const struct profile *profile, const struct history *history,
 			   struct action action)
 {
+	if (awaits_transfer(profile, history, action.events))
+		return rest;
 	action.at_us = history_earliest(history, profile, action.events);
+	action.planned_pins = history->planned_pins;
 	return action;
 }
 
@@ -164,12 +230,25 @@ static void consider_running(struct action *best, const struct profile *profile,
 		consider(best, timed(profile, history, wish->transfer), now_us);
 }
 
+/* Where the panel waits with the light off: one step down, unless a maximum spans that place. */
+static unsigned dark_steps(const struct profile *profile)
+{
+	const event_set light = UINT64_C(3)
+				<< event_edge(profile->steps[profile->step_count - 1], false);
+
+	for (unsigned i = 0; i < profile->rule_count; i++)
+		if (profile->rules[i].max_us != NEVER &&
+		    (profile->rules[i].from | profile->rules[i].to) & light)
+			return profile->standby_steps;
+	return profile->step_count - 1;
+}
+
 /* Bends the wish to what its own pins and a transfer under way demand. */
 static struct wish constrain(const struct profile *profile, struct wish wish,
 			     const struct history *history)
 {
 	if ((history->high ^ wish.pins) & profile->dark_pins)
-		wish.steps = MIN(wish.steps, profile->step_count - 1);
+		wish.steps = MIN(wish.steps, dark_steps(profile));
 	if ((history->high | wish.pins) & profile->full_duty_pins)
 		wish.duty = profile->backlight.max_duty;
 	if (history->transferring)
@@ -193,7 +272,8 @@ struct action sequencer_next(const struct profile *profile, const struct wish *w
 			 now_us);
 		return best;
 	}
-	if (!strays && wish->steps > 0 && height >= profile->standby_steps)
+	/* A setting could start a wait that delays the second edge of a running maximum. */
+	if (!strays && !history->armed && wish->steps > 0 && height >= profile->standby_steps)
 		consider_running(&best, profile, &bent, history, now_us);
 	consider(&best, next_step(profile, &bent, history, now_us), now_us);
 	return best;
