@@ -56,7 +56,7 @@ static void show_rules(const json_t *rules)
 		timeline_describe_range(rule.min_us, rule.max_us, range, sizeof(range));
 		output_line("  %-12s %-11s %-9s  %s -> %s%s", rule.label, range,
 			    rule.assumed ? "assumed" : "datasheet", rule.from, rule.to,
-			    rule.enforced ? "" : " (not enforced: not wired)");
+			    rule.enforced ? "" : " (not enforced)");
 	}
 }
 

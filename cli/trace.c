@@ -26,7 +26,7 @@ static void describe_wait(const struct timeline *timeline, const struct timeline
 	buffer[0] = '\0';
 	text_append(buffer, size, "%9.1f  %-12s %-12s %s%s%s%s",
 		    (double)wait->measured_us / MILLISECOND, from, rule->label, range,
-		    rule->assumed ? " (assumed)" : "", rule->enforced ? "" : " (not wired)",
+		    rule->assumed ? " (assumed)" : "", rule->enforced ? "" : " (not enforced)",
 		    verdicts[wait->verdict]);
 }
 

@@ -90,10 +90,10 @@ static json_t *describe_video(const struct video_limits *video)
 static json_t *describe_limits(const struct profile *profile)
 {
 	const struct backlight *backlight = &profile->backlight;
+	const struct duty_range range = dimming_range(backlight);
 
-	return json_pack("{s:o,s:o,s:I,s:I}", "duty_min",
-			 number((double)backlight->min_duty / DUTY_FULL), "duty_max",
-			 number((double)backlight->max_duty / DUTY_FULL), "pwm_hz",
+	return json_pack("{s:o,s:o,s:I,s:I}", "duty_min", number((double)range.min / DUTY_FULL),
+			 "duty_max", number((double)range.max / DUTY_FULL), "pwm_hz",
 			 (json_int_t)backlight->frequency_hz, "transition_s",
 			 (json_int_t)(TRANSITION_MAX_US / SECOND));
 }

@@ -8,11 +8,20 @@
 #define FADE_TICK_US (20 * MILLISECOND)
 #define FADE_MAX_TICKS 500
 
+struct duty_range dimming_range(const struct backlight *backlight)
+{
+	if (backlight->narrowed_max_duty)
+		return (struct duty_range){ backlight->narrowed_min_duty,
+					    backlight->narrowed_max_duty };
+	return (struct duty_range){ backlight->min_duty, backlight->max_duty };
+}
+
 /* CIE lightness, less its offset and scale, is the cube root of luminance from 0.9 % up. */
 uint32_t dimming_duty(const struct backlight *backlight, enum curve curve, double brightness)
 {
-	const double high = backlight->max_duty;
-	const double low = fmin(fmax(backlight->min_duty, DIMMEST_LIT_DUTY), high);
+	const struct duty_range range = dimming_range(backlight);
+	const double high = range.max;
+	const double low = fmin(fmax(range.min, DIMMEST_LIT_DUTY), high);
 	const double share = (brightness - BRIGHTNESS_MIN) / (BRIGHTNESS_MAX - BRIGHTNESS_MIN);
 	const double duty = curve == CURVE_LINEAR
 				    ? low + (high - low) * share

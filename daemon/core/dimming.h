@@ -6,7 +6,14 @@
 #define BRIGHTNESS_MIN 1
 #define BRIGHTNESS_MAX 100
 
-/* Strictly rising, from the dimmest duty that is legal and lit to the brightest. */
+struct duty_range {
+	uint32_t min, max;
+};
+
+/* The duties that brightness covers: the legal ones, unless the config narrows them. */
+struct duty_range dimming_range(const struct backlight *backlight);
+
+/* Strictly rising, from the dimmest duty of that range that is lit to the brightest. */
 uint32_t dimming_duty(const struct backlight *backlight, enum curve curve, double brightness);
 
 /* The analogue input's voltage for a duty, in microvolts. It is never in the band that is skipped.

@@ -75,7 +75,7 @@ static int check_waits(const struct profile *profile, const struct history *hist
 {
 	if (history->code_rest)
 		events &= ~BIT(EVENT_CODE);
-	for (unsigned i = 0; i < profile->rule_count; i++) {
+	for (unsigned i = 0; i < profile->rule_count + profile->chain_count; i++) {
 		const struct rule *rule = &profile->rules[i];
 
 		if (rule->to & events &&

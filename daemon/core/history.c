@@ -32,7 +32,7 @@ int64_t history_earliest(const struct history *history, const struct profile *pr
 	/* The pins of one code follow each other at once. */
 	if (history->code_rest)
 		events &= ~BIT(EVENT_CODE);
-	for (unsigned i = 0; i < profile->rule_count; i++) {
+	for (unsigned i = 0; i < profile->rule_count + profile->chain_count; i++) {
 		const struct rule *rule = &profile->rules[i];
 
 		if (rule->to & events) {

@@ -10,6 +10,7 @@
 
 #define PROFILE_MAX_SIGNALS 24
 #define PROFILE_MAX_RULES 48
+#define PROFILE_MAX_CHAINS 16
 #define PROFILE_NAME_SIZE 24
 #define PROFILE_CODE_PINS 3
 #define RULE_MAX_WAIT_US MINUTE
@@ -27,6 +28,9 @@ enum signal_kind {
 	SIGNAL_SENSE,  /* input: shown in the status, and no more */
 	SIGNAL_BUS,    /* I2C */
 };
+
+/* As a profile writes them; NULL ends the list. */
+extern const char *const signal_kind_names[];
 
 struct signal {
 	char name[PROFILE_NAME_SIZE];
@@ -55,14 +59,19 @@ struct rule {
 	char label[PROFILE_NAME_SIZE];
 	event_set from, to;
 	int64_t min_us;
-	int64_t max_us; /* NEVER if there is none */
-	bool assumed;   /* ours, not the datasheet's */
+	int64_t max_us;   /* NEVER if there is none */
+	int64_t since_us; /* when a reload made it what it is, or 0 */
+	bool assumed;     /* ours, not the datasheet's */
+	bool refused;     /* only in a config that was handed over; see rules_prepare */
 };
 
 struct backlight {
 	uint32_t frequency_hz, min_frequency_hz, max_frequency_hz;
 	uint32_t min_duty, max_duty; /* the legal range while lit */
 	bool own_driver;             /* the module has none, so the config describes the user's */
+
+	/* The part of the legal range that brightness covers. The maximum is 0 if it covers all. */
+	uint32_t narrowed_min_duty, narrowed_max_duty;
 
 	/* The analogue input rises from 0 V at the floor duty to the ramp's top, and then jumps. */
 	uint32_t analog_floor_duty, analog_top_uv, analog_full_uv;
@@ -127,10 +136,13 @@ struct profile {
 	unsigned code_pins[PROFILE_CODE_PINS];
 	unsigned code_pin_count;
 
-	struct rule rules[PROFILE_MAX_RULES];
-	unsigned rule_count;
+	/* The profile's own rules, and after them the chains: sums of waits that meet at a pin. */
+	struct rule rules[PROFILE_MAX_RULES + PROFILE_MAX_CHAINS];
+	unsigned rule_count, chain_count;
 
 	struct backlight backlight;
+	/* The profile's own range, which no config changes. The simulator checks by it. */
+	uint32_t rated_min_duty, rated_max_duty;
 
 	struct function functions[SETTING_COUNT];
 	signal_set reset_pins;     /* a change resets the module */

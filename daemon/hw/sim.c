@@ -76,17 +76,29 @@ static void check_dimming(const struct sim *sim, unsigned signal, uint32_t value
 {
 	const struct profile *profile = profile_of(sim);
 	const struct backlight *backlight = &profile->backlight;
+	const bool is_pwm = profile->signals[signal].kind == SIGNAL_PWM;
+	const uint32_t full = is_pwm ? profile->rated_max_duty : backlight->analog_full_uv;
+	/* Which voltage gives a duty below 100 % is the daemon's own choice. */
+	const bool knows_full = is_pwm || profile->rated_max_duty == DUTY_FULL;
 	const bool legal =
-		profile->signals[signal].kind == SIGNAL_PWM
-			? value >= backlight->min_duty && value <= backlight->max_duty
-			: value <= backlight->analog_top_uv || value == backlight->analog_full_uv;
+		is_pwm ? value >= profile->rated_min_duty && value <= full
+		       : value <= backlight->analog_top_uv || value == backlight->analog_full_uv;
 
 	if (!legal)
 		complain(sim, signal, "left its legal range", "");
 	if (sim->struck_us != NEVER && clock_now() < sim->struck_us)
 		complain(sim, signal, "changed while the lamp was starting", "");
-	if (value != backlight->max_duty && any_at(sim, profile->full_duty_pins, true) >= 0)
+	if (knows_full && value != full && any_at(sim, profile->full_duty_pins, true) >= 0)
 		complain(sim, signal, "dimmed while it must be full", "");
+}
+
+static void check_full_duty(const struct sim *sim, unsigned pin)
+{
+	const struct profile *profile = profile_of(sim);
+	const int pwm = any_at(sim, profile_signals(profile, SIGNAL_PWM), true);
+
+	if (pwm >= 0 && sim->values[pwm] != profile->rated_max_duty)
+		complain(sim, pin, "rose without full duty on ", profile->signals[pwm].name);
 }
 
 static void check_write(const struct sim *sim, unsigned signal, uint32_t value)
@@ -101,6 +113,8 @@ static void check_write(const struct sim *sim, unsigned signal, uint32_t value)
 		check_order(sim, (unsigned)profile_find_kind(profile, SIGNAL_PWM), true);
 	if (value && (kind == SIGNAL_PWM || kind == SIGNAL_ANALOG))
 		check_dimming(sim, signal, value);
+	if (value && profile->full_duty_pins & BIT(signal))
+		check_full_duty(sim, signal);
 	if (profile->dark_pins & BIT(signal) && sim->struck_us != NEVER)
 		complain(sim, signal, "changed with the backlight on", "");
 }

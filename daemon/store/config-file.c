@@ -6,6 +6,7 @@
 #include <systemd/sd-id128.h>
 #include <unistd.h>
 
+#include "core/rules.h"
 #include "core/text.h"
 #include "store/config-keys.h"
 #include "store/file.h"
@@ -106,6 +107,22 @@ static int read_profile(const struct config_request *request, const struct ini *
 	return r < 0 && entry ? ini_blame(ini, entry, r, error) : r;
 }
 
+/* Only the range of a user's own driver can end below the module's. */
+static int check_full_duty(const struct config *config, const char *path, struct error *error)
+{
+	const struct profile *profile = &config->profile;
+	const signal_set pins = profile->full_duty_pins & config->wiring.wired;
+
+	if (!pins || profile->backlight.max_duty == profile->rated_max_duty)
+		return 0;
+	return error_set(
+		error, -EINVAL,
+		"%s: %s needs a duty of %g%%, which is above duty_range; raise its top, or "
+		"take that pin out of [wiring]",
+		path, profile->signals[__builtin_ctzll(pins)].name,
+		100.0 * profile->rated_max_duty / DUTY_FULL);
+}
+
 int config_load(const struct config_request *request, struct config *config,
 		struct config_texts *texts, struct error *error)
 {
@@ -125,6 +142,10 @@ int config_load(const struct config_request *request, struct config *config,
 		r = profile_parse(profile_path, read.profile, &config->profile, error);
 	if (r == 0)
 		r = finish(request, &ini, config, error);
+	if (r == 0)
+		r = check_full_duty(config, ini.path, error);
+	if (r == 0 && rules_prepare(config, error) < 0)
+		r = error_prefix(error, -EINVAL, "%s", profile_path);
 	if (r == 0 && mqtt_read_files(&config->mqtt, error) < 0)
 		r = error_prefix(error, -EINVAL, "%s: [mqtt]", ini.path);
 	ini_release(&ini);
@@ -146,6 +167,9 @@ int config_parse(const struct config_request *request, const struct config_texts
 		r = profile_parse("the profile in use", texts->profile, &config->profile, error);
 	if (r == 0)
 		r = finish(request, &ini, config, error);
+	/* A rule that an earlier release accepted must not strand the panel that it lit. */
+	if (r == 0)
+		rules_prepare(config, error);
 	/* A lit panel matters more than the broker, so a password that is gone stops nothing here.
 	 */
 	if (r == 0)

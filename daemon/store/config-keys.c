@@ -27,6 +27,22 @@ static int parse_gain(const struct assignment *assignment, struct error *error)
 	return value_number(assignment->value, "", 0.1, 10, assignment->field, error);
 }
 
+/* The legal range stays the module's, unless the config describes the user's own driver. */
+static int parse_duty_range(const struct assignment *assignment, struct error *error)
+{
+	struct backlight *backlight = assignment->field;
+	const struct backlight module = *backlight;
+	const int r = key_duty_range(assignment, error);
+
+	if (r < 0 || module.own_driver)
+		return r;
+	backlight->narrowed_min_duty = backlight->min_duty;
+	backlight->narrowed_max_duty = backlight->max_duty;
+	backlight->min_duty = module.min_duty;
+	backlight->max_duty = module.max_duty;
+	return 0;
+}
+
 #define CONFIG(member) FIELD(struct config, member)
 
 const struct key config_keys[] = {
@@ -44,7 +60,7 @@ const struct key config_keys[] = {
 	{ "backlight", "curve", key_choice, CONFIG(curve),
 	  .choices = WORDS("perceptual", "linear") },
 	{ "backlight", "frequency", key_frequency, CONFIG(profile.backlight) },
-	{ "backlight", "duty_range", key_duty_range, CONFIG(profile.backlight) },
+	{ "backlight", "duty_range", parse_duty_range, CONFIG(profile.backlight) },
 	{ "backlight", "fault_level", key_fault_level, .required = false },
 	{ "backlight", "analog_gain", parse_gain, CONFIG(analog_gain) },
 

@@ -355,6 +355,8 @@ int profile_parse(const char *path, const char *text, struct profile *profile, s
 	if (r == 0 && check_whole(profile, error) < 0)
 		r = error_prefix(error, -EINVAL, "%s", path);
 	profile->backlight.analog_floor_duty = profile->backlight.min_duty;
+	profile->rated_min_duty = profile->backlight.min_duty;
+	profile->rated_max_duty = profile->backlight.max_duty;
 	ini_release(&ini);
 	return r;
 }

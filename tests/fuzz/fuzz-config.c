@@ -19,8 +19,10 @@ static void require_datasheet_kept(const struct profile *given, const struct pro
 			(used->rules[i].min_us >= given->rules[i].min_us &&
 			 used->rules[i].max_us <= given->rules[i].max_us));
 	REQUIRE(given->backlight.own_driver ||
-		(used->backlight.min_duty >= given->backlight.min_duty &&
-		 used->backlight.max_duty <= given->backlight.max_duty));
+		(used->backlight.min_duty == given->backlight.min_duty &&
+		 used->backlight.max_duty == given->backlight.max_duty));
+	REQUIRE(dimming_range(&used->backlight).min >= given->backlight.min_duty &&
+		dimming_range(&used->backlight).max <= given->backlight.max_duty);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)

@@ -2,8 +2,10 @@
 import pytest
 
 import facts
+import harness
 from daemon import QUICK
 from rpc import RpcError
+from waveforms import checks, having
 from wirings import KS1, LE5, LH2, LH3, LH9, QUICK_BUS, caused, module, moves, wiring, writes
 
 ENGINE = {"mode", "memc", "memc_demo", "blank", "rotate", "osd"}
@@ -41,6 +43,27 @@ def test_3d_has_full_duty_and_a_black_period(ks1):
     assert moves(there + back, "pwm", "mode_3d") == [
         ("pwm", 1), ("mode_3d", 1), ("mode_3d", 0), ("pwm", dimmed)]
     assert back[0][0] - there[-1][0] > 650_000
+
+
+def test_3d_has_full_duty_above_a_narrowed_range(make_daemon):
+    daemon = make_daemon(QUICK_BUS + "[backlight]\nduty_range = 30%..80%\n", KS1)
+    limits = daemon.rpc.call("panel.info")["limits"]
+    assert (limits["duty_min"], limits["duty_max"]) == (0.3, 0.8)
+    daemon.rpc.set(power="on", brightness=100)
+    assert moves(caused(daemon.rpc, stereo="3d"), "pwm", "mode_3d") == [("pwm", 1), ("mode_3d", 1)]
+    assert "duty" in having(checks(daemon.panelctl("trace", "--vcd").stdout, "--config",
+                                   daemon.config_path, model=KS1), "pass")
+    daemon.crash().rpc.set(power="on")
+    assert moves(daemon.rpc.trace(), "pwm") == [("pwm", 1)]
+    assert moves(caused(daemon.rpc, stereo="2d"), "pwm") == [("pwm", 0.8)]
+
+
+def test_a_driver_of_ones_own_must_reach_the_duty_that_3d_needs(make_daemon, folder):
+    text = (harness.PROFILE_DIR / f"{KS1}.conf").read_text()
+    (folder / "own.conf").write_text(text.replace("[backlight]", "[backlight]\nown_driver = yes"))
+    done = make_daemon("[backlight]\nduty_range = 30%..80%\n", folder / "own.conf",
+                       start=False).run("--check")
+    assert done.returncode == 1 and "mode_3d needs a duty of 100%" in done.stderr
 
 
 def test_the_led_settings_outlive_a_restart(ks1):

@@ -1,4 +1,9 @@
+#include <stdlib.h>
+
 #include "bench.h"
+#include "store/file.h"
+#include "store/keys.h"
+#include "store/store.h"
 #include "support.h"
 
 static void curves_rise_over_the_legal_range(void **state)
@@ -94,6 +99,34 @@ static void brightness_does_not_switch_the_panel_on(void **state)
 	assert_int_equal(bench.panel.settings.values[SETTING_BRIGHTNESS], 40);
 }
 
+static void a_panel_found_in_3d_keeps_full_duty_above_a_narrowed_range(void **state)
+{
+	const struct config_request request = { .simulate = true };
+	char text[] = "[backlight]\nduty_range = 30%..80%\n";
+	struct config_texts texts = { .config = text };
+	struct found found = { .duty = 1000000 };
+	struct config config;
+	struct error error;
+	struct panel panel;
+
+	assert_int_equal(
+		file_read_text(SRCDIR "/config/panels/V580DK1-KS1.conf", &texts.profile, &error),
+		0);
+	assert_int_equal(config_parse(&request, &texts, &config, &error), 0);
+	free(texts.profile);
+	for (const char *const *name = WORDS("vcc", "ld_en", "mode_3d", "video", "vbl", "pwm");
+	     *name; name++)
+		found.high |= BIT(bench_signal(&config, *name));
+	panel_init(&panel, &config, NULL, NULL);
+	panel_adopt(&panel, &found, HOUR);
+	panel.settings.values[SETTING_POWER] = POWER_ON;
+	panel.settings.values[SETTING_STEREO] = 1;
+
+	panel_next(&panel, HOUR);
+	assert_int_equal(panel.pending.signal, bench_signal(&config, "blon"));
+	assert_int_equal(panel.pending.value, 1);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -102,6 +135,7 @@ int main(void)
 		cmocka_unit_test(a_fade_in_starts_after_the_strike),
 		cmocka_unit_test(a_fade_out_keeps_the_brightness_setting),
 		cmocka_unit_test(brightness_does_not_switch_the_panel_on),
+		cmocka_unit_test(a_panel_found_in_3d_keeps_full_duty_above_a_narrowed_range),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);
