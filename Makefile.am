@@ -290,6 +290,7 @@ check_PROGRAMS = \
 	tests/unit/test-linux \
 	tests/unit/test-policy \
 	tests/unit/test-protocol \
+	tests/unit/test-random-profiles \
 	tests/unit/test-rules \
 	tests/unit/test-schedule-text \
 	tests/unit/test-schedule-year \
@@ -322,6 +323,9 @@ LDADD = tests/unit/libbench.a $(DAEMON_LIBS) $(CMOCKA_LIBS)
 
 tests_unit_test_walk_SOURCES = \
 	tests/unit/test-walk.c tests/unit/walk.c tests/unit/walk.h tests/unit/walk-key.c
+tests_unit_test_random_profiles_SOURCES = tests/unit/test-random-profiles.c \
+	tests/unit/random-profile.c tests/unit/random-profile.h \
+	tests/unit/rule-checker.c tests/unit/rule-checker.h
 tests_unit_test_driver_LDFLAGS = -Wl,--wrap=clock_now,--wrap=timer_arm,--wrap=job_start
 
 # The C library's headers choose between the two names of a function.
