@@ -199,6 +199,7 @@ panelctl_SOURCES = \
 	cli/output.c cli/output.h \
 	cli/pin-code.c cli/pin-code.h \
 	cli/query.c \
+	cli/roles.c cli/roles.h \
 	cli/schedule.c \
 	cli/timeline.c cli/timeline.h \
 	cli/trace-svg.c cli/trace-vcd.c \

@@ -112,9 +112,15 @@ int channel_map_resolve(struct channel_map *map, const struct profile *profile,
 		taken |= BIT(map->channels[signal]);
 	}
 	FOR_EACH_BIT(signal, judged_signals(profile) & ~map->mapped) {
+		char duty[CAPTURE_NAME_SIZE] = "";
+
+		/* `trace --vcd` gives the duty in this channel, having no carrier to show. */
+		text_append(duty, sizeof(duty), "%s_duty", profile->signals[signal].name);
+
 		const bool by_duty = profile->signals[signal].kind == SIGNAL_PWM &&
-				     channels_named(capture, DUTY_CHANNEL) & ~taken;
-		const char *name = by_duty ? DUTY_CHANNEL : profile->signals[signal].name;
+				     profile_find_signal(profile, duty) < 0 &&
+				     channels_named(capture, duty) & ~taken;
+		const char *name = by_duty ? duty : profile->signals[signal].name;
 
 		if (channels_named(capture, name) & ~taken &&
 		    (result = take_channel(map, signal, capture, name, error)) < 0)

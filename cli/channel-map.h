@@ -4,9 +4,6 @@
 #include "cli/capture.h"
 #include "core/profile.h"
 
-/* The channel in which `trace --vcd` gives the duty, having no carrier to show. */
-#define DUTY_CHANNEL "pwm_duty"
-
 struct channel_map {
 	signal_set mapped, inverted;
 	signal_set by_duty;

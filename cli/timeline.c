@@ -7,8 +7,8 @@
 
 #include "cli/output.h"
 #include "cli/pin-code.h"
+#include "cli/roles.h"
 #include "core/text.h"
-#include "protocol/twowire.h"
 
 /* A trace of this length may have lost its start. */
 #define FULL_TRACE_EDGES 4096
@@ -29,6 +29,7 @@ struct timeline_rule timeline_rule_read(const json_t *rule)
 		.to = value_text(rule, "to"),
 		.min_us = read_ms(json_object_get(rule, "min_ms")),
 		.max_us = json_is_number(max) ? read_ms(max) : NEVER,
+		.since_us = json_integer_value(json_object_get(rule, "since_us")),
 		.assumed = strcmp(value_text(rule, "source"), "datasheet") != 0,
 		.enforced = json_is_true(json_object_get(rule, "enforced")),
 	};
@@ -74,15 +75,17 @@ static bool events_include(const char *events, const char *phrase)
 	}
 }
 
-/* The rules call the dimming step "pwm", whichever input carries it. */
-static bool edge_is_among(const struct edge *edge, const char *events)
+/* The rules name the PWM whichever input carries its step, and call every bus "i2c". */
+static bool edge_is_among(const struct roles *roles, const struct edge *edge, const char *events)
 {
 	struct edge step = *edge;
 	char name[PHRASE_SIZE];
 	char either_way[PHRASE_SIZE] = "";
 
 	if (edge->analog)
-		step.signal = "pwm";
+		step.signal = roles->pwm;
+	if (edge->transfer)
+		step.signal = "i2c";
 	timeline_describe_edge(&step, name, sizeof(name));
 	if (events_include(events, name))
 		return true;
@@ -91,7 +94,7 @@ static bool edge_is_among(const struct edge *edge, const char *events)
 	       events_include(events, either_way);
 }
 
-static struct edge edge_read(const json_t *event)
+static struct edge edge_read(const struct roles *roles, const json_t *event)
 {
 	const json_t *value = json_object_get(event, "value");
 	struct edge edge = {
@@ -101,35 +104,48 @@ static struct edge edge_read(const json_t *event)
 		.value = json_number_value(value),
 	};
 
-	edge.analog = strcmp(edge.signal, "i_pwm") == 0;
-	edge.dims = edge.analog || strcmp(edge.signal, "pwm") == 0;
+	edge.analog = roles_has_kind(roles, edge.signal, SIGNAL_ANALOG);
+	edge.dims = edge.analog || roles_has_kind(roles, edge.signal, SIGNAL_PWM);
 	edge.kind = edge.transfer ? EDGE_TRANSFER : edge.value > 0 ? EDGE_ON : EDGE_OFF;
 	return edge;
 }
 
-static bool light_comes_next(const struct timeline *timeline, size_t index)
+/* Whether the next step to move falls, before the duty changes again. */
+static bool descent_follows(const struct timeline *timeline, const struct roles *roles,
+			    size_t index)
 {
 	while (++index < timeline->edge_count && !timeline->edges[index].dims)
-		if (strcmp(timeline->edges[index].signal, "blon") == 0)
-			return timeline->edges[index].kind == EDGE_ON;
+		if (roles_is_step(roles, timeline->edges[index].signal))
+			return timeline->edges[index].kind == EDGE_OFF;
 	return false;
 }
 
-/* 0 V is both off and the dimmest; the light tells which. */
-static void classify_dimming(struct timeline *timeline)
+/* 0 V is both off and the dimmest; the steps around it tell which. */
+static bool is_dimmest(const struct timeline *timeline, const struct roles *roles, size_t index,
+		       bool above_is_on)
+{
+	if (!roles->above_pwm)
+		return !descent_follows(timeline, roles, index);
+	while (!above_is_on && ++index < timeline->edge_count && !timeline->edges[index].dims)
+		if (strcmp(timeline->edges[index].signal, roles->above_pwm) == 0)
+			return timeline->edges[index].kind == EDGE_ON;
+	return above_is_on;
+}
+
+static void classify_dimming(struct timeline *timeline, const struct roles *roles)
 {
 	bool running = timeline->edge_count >= FULL_TRACE_EDGES;
-	bool lit = running;
+	bool above_is_on = running;
 
 	for (size_t i = 0; i < timeline->edge_count; i++) {
 		struct edge *edge = &timeline->edges[i];
 
-		if (strcmp(edge->signal, "blon") == 0)
-			lit = edge->kind == EDGE_ON;
+		if (roles->above_pwm && strcmp(edge->signal, roles->above_pwm) == 0)
+			above_is_on = edge->kind == EDGE_ON;
 		if (!edge->dims)
 			continue;
 		if (edge->value > 0 ||
-		    (edge->analog && (!running || lit || light_comes_next(timeline, i))))
+		    (edge->analog && (!running || is_dimmest(timeline, roles, i, above_is_on))))
 			edge->kind = running ? EDGE_DUTY : EDGE_ON;
 		running = edge->kind != EDGE_OFF;
 	}
@@ -146,27 +162,30 @@ static uint64_t rules_at(const struct timeline *timeline, const char *event, boo
 	return rules;
 }
 
-static bool changes_mode(const struct edge *edge)
+static bool changes_mode(const struct roles *roles, const struct edge *edge)
 {
 	const char *bytes =
 		edge->transfer && edge->transfer[0] == 'w' ? strchr(edge->transfer, ':') : NULL;
 	char command[3] = "";
 
 	if (!bytes || !(bytes = strchr(bytes + 1, ':')))
-		return strcmp(edge->signal, "gv_mode") == 0;
+		return roles_is_reset_pin(roles, edge->signal);
 	strncat(command, bytes + 1, 2);
-	return (strtoul(command, NULL, 16) & 0x7f) == TWOWIRE_MODE;
+
+	/* A short two-wire frame has the top bit set. */
+	const long number = strtol(command, NULL, 16);
+	return number == roles->reset_register || (number & 0x7f) == roles->reset_register;
 }
 
-static void match_rules(struct timeline *timeline, struct edge *edge)
+static void match_rules(struct timeline *timeline, const struct roles *roles, struct edge *edge)
 {
 	for (unsigned rule = 0; rule < timeline->rule_count; rule++) {
-		if (edge_is_among(edge, timeline->rules[rule].from))
+		if (edge_is_among(roles, edge, timeline->rules[rule].from))
 			edge->starts |= BIT(rule);
-		if (edge_is_among(edge, timeline->rules[rule].to))
+		if (edge_is_among(roles, edge, timeline->rules[rule].to))
 			edge->ends |= BIT(rule);
 	}
-	if (changes_mode(edge))
+	if (changes_mode(roles, edge))
 		edge->starts |= rules_at(timeline, "mode change", true);
 }
 
@@ -182,8 +201,8 @@ static unsigned code_bit(const json_t *pins, const struct edge *edge)
 	return 0;
 }
 
-/* A wait ends at a code's first edge and starts at its last. With the video on, it is a command. */
-static void match_codes(struct timeline *timeline, const json_t *pins)
+/* A wait ends at a code's first edge and starts at its last. In standby, it is a command. */
+static void match_codes(struct timeline *timeline, const struct roles *roles, const json_t *pins)
 {
 	const uint64_t blinks = rules_at(timeline, "auto blank", true);
 	struct pin_code code = { 0 };
@@ -193,7 +212,7 @@ static void match_codes(struct timeline *timeline, const json_t *pins)
 		struct edge *edge = &timeline->edges[i];
 		const unsigned bit = code_bit(pins, edge);
 
-		if (strcmp(edge->signal, "video") == 0)
+		if (strcmp(edge->signal, roles->standby) == 0)
 			running = edge->kind == EDGE_ON;
 		if (!bit) {
 			code.moved = 0;
@@ -221,7 +240,8 @@ static int take_row(struct timeline *timeline, const char *signal)
 	return (int)timeline->row_count++;
 }
 
-static int assign_rows(struct timeline *timeline, const json_t *info, struct error *error)
+static int assign_rows(struct timeline *timeline, const struct roles *roles, const json_t *info,
+		       struct error *error)
 {
 	const json_t *steps = json_object_get(info, "sequence");
 	const json_t *wired = json_object_get(info, "wired");
@@ -232,7 +252,9 @@ static int assign_rows(struct timeline *timeline, const json_t *info, struct err
 		for (size_t j = 0; step && j < json_array_size(wired); j++) {
 			const char *name = json_string_value(json_array_get(wired, j));
 
-			if (name && strcmp(step, strcmp(name, "i_pwm") == 0 ? "pwm" : name) == 0)
+			if (name &&
+			    strcmp(step, roles_has_kind(roles, name, SIGNAL_ANALOG) ? roles->pwm
+										    : name) == 0)
 				take_row(timeline, name);
 		}
 	}
@@ -254,6 +276,7 @@ int timeline_build(struct timeline *timeline, const json_t *info, const json_t *
 	const json_t *rules = json_object_get(info, "rules");
 	const json_t *events = json_object_get(trace, "events");
 	const size_t count = json_array_size(events);
+	const struct roles roles = roles_read(info, trace);
 
 	*timeline = (struct timeline){ 0 };
 	if (json_array_size(rules) > PROFILE_MAX_RULES)
@@ -268,13 +291,13 @@ int timeline_build(struct timeline *timeline, const json_t *info, const json_t *
 	if (!timeline->edges)
 		return error_set(error, -ENOMEM, "out of memory");
 	for (size_t i = 0; i < count; i++)
-		timeline->edges[i] = edge_read(json_array_get(events, i));
+		timeline->edges[i] = edge_read(&roles, json_array_get(events, i));
 	timeline->edge_count = count;
-	classify_dimming(timeline);
+	classify_dimming(timeline, &roles);
 	for (size_t i = 0; i < count; i++)
-		match_rules(timeline, &timeline->edges[i]);
-	match_codes(timeline, json_object_get(info, "code_pins"));
-	return assign_rows(timeline, info, error);
+		match_rules(timeline, &roles, &timeline->edges[i]);
+	match_codes(timeline, &roles, json_object_get(info, "code_pins"));
+	return assign_rows(timeline, &roles, info, error);
 }
 
 void timeline_release(struct timeline *timeline)
@@ -287,10 +310,14 @@ bool timeline_measure(const struct timeline *timeline, size_t edge, unsigned rul
 		      struct wait *wait)
 {
 	*wait = (struct wait){ .max_us = timeline->rules[rule].max_us, .first = true };
+	if (timeline->edges[edge].at_us < timeline->rules[rule].since_us)
+		return false;
 	for (wait->from = edge; wait->from-- > 0;) {
 		const struct edge *earlier = &timeline->edges[wait->from];
 
 		if (earlier->starts & BIT(rule)) {
+			if (earlier->at_us < timeline->rules[rule].since_us)
+				wait->max_us = NEVER;
 			wait->measured_us = timeline->edges[edge].at_us - earlier->at_us;
 			if (wait->measured_us < timeline->rules[rule].min_us)
 				wait->verdict = VERDICT_SHORT;

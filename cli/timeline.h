@@ -9,7 +9,8 @@ struct timeline_rule {
 	const char *label;
 	const char *from, *to; /* as in a profile: "duty change or fault check" */
 	int64_t min_us;
-	int64_t max_us; /* NEVER if there is none */
+	int64_t max_us;   /* NEVER if there is none */
+	int64_t since_us; /* it does not apply to earlier edges */
 	bool assumed;
 	bool enforced;
 };
@@ -62,7 +63,10 @@ int timeline_build(struct timeline *timeline, const json_t *info, const json_t *
 		   struct error *error);
 void timeline_release(struct timeline *timeline);
 
-/* For a rule that ends at this edge. Returns false if its start is not in the trace. */
+/*
+ * For a rule that ends at this edge. Returns false if its start is not in the trace, or if a reload
+ * has changed the rule since the edge.
+ */
 bool timeline_measure(const struct timeline *timeline, size_t edge, unsigned rule,
 		      struct wait *wait);
 

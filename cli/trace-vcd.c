@@ -19,11 +19,19 @@ static char real_code(unsigned row)
 	return (char)('a' + row);
 }
 
+/* A VCD's words are printable ASCII, and its keywords start with '$'. */
+static bool is_word(const char *text)
+{
+	for (const char *c = text; *c; c++)
+		if (*c <= ' ' || *c > '~' || *c == '$')
+			return false;
+	return *text;
+}
+
 static void declare_row(const struct timeline *timeline, unsigned row)
 {
 	const struct edge *first = timeline_first_edge(timeline, row);
-	const char *name =
-		text_is_identifier(timeline->rows[row]) ? timeline->rows[row] : "unnamed";
+	const char *name = is_word(timeline->rows[row]) ? timeline->rows[row] : "unnamed";
 
 	/* Its level is unknown, and sigrok would show it as low. */
 	if (!first && timeline->edge_count > 0)

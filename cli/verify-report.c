@@ -61,10 +61,14 @@ static void add_rules(json_t *checks, const struct audit *audit)
 static void add_carrier(json_t *checks, const struct audit *audit)
 {
 	const char *source = audit->profile->backlight.own_driver ? "assumed" : "datasheet";
+	const int pwm = profile_find_kind(audit->profile, SIGNAL_PWM);
+	struct check frequency = { "frequency", source, "Hz", 1, "" };
+	struct check duty = { "duty", source, "%", 100, "" };
 
-	add_check(checks, &(struct check){ "frequency", source, "Hz", 1, "pwm" },
-		  &audit->frequency);
-	add_check(checks, &(struct check){ "duty", source, "%", 100, "pwm" }, &audit->duty);
+	text_copy(duty.subject, CELL_SIZE, pwm < 0 ? "pwm" : audit->profile->signals[pwm].name);
+	text_copy(frequency.subject, CELL_SIZE, duty.subject);
+	add_check(checks, &frequency, &audit->frequency);
+	add_check(checks, &duty, &audit->duty);
 }
 
 static void add_order(json_t *checks, const struct audit *audit)

@@ -139,10 +139,32 @@ static bool is_drained(const struct reload *reload)
 	return reload->rewire ? panel_is_down(panel) : panel_can_pause(panel);
 }
 
+static bool same_wait(const struct rule *a, const struct rule *b)
+{
+	return a->from == b->from && a->to == b->to && a->min_us == b->min_us &&
+	       a->max_us == b->max_us;
+}
+
+/* Notes since when each new rule holds, so that older edges in the trace are not judged by it. */
+static void date_rules(struct reload *reload)
+{
+	const struct profile *old = &reload->daemon->config.profile;
+	struct profile *new = &reload->other->profile;
+	const int64_t now_us = clock_now();
+
+	for (struct rule *rule = new->rules; rule < new->rules + new->rule_count; rule++) {
+		rule->since_us = now_us;
+		for (unsigned i = 0; i < old->rule_count && !reload->rewire; i++)
+			if (same_wait(rule, &old->rules[i]))
+				rule->since_us = old->rules[i].since_us;
+	}
+}
+
 static void take_over(struct reload *reload)
 {
 	struct daemon *daemon = reload->daemon;
 
+	date_rules(reload);
 	if (!reload->rewire) {
 		swap(reload);
 		memory_update(daemon->memory, &daemon->texts);

@@ -49,13 +49,30 @@ static json_t *describe_signals(const struct profile *profile, const unsigned *s
 	return names;
 }
 
-static json_t *describe_wired(const struct config *config)
+static json_t *describe_set(const struct profile *profile, signal_set signals)
 {
 	json_t *names = json_array();
 
-	FOR_EACH_BIT(signal, config->wiring.wired)
-		json_array_append_new(names, json_string(config->profile.signals[signal].name));
+	FOR_EACH_BIT(signal, signals)
+		json_array_append_new(names, json_string(profile->signals[signal].name));
 	return names;
+}
+
+static json_t *describe_kinds(const struct profile *profile)
+{
+	json_t *kinds = json_object();
+
+	for (unsigned i = 0; i < profile->signal_count; i++)
+		json_object_set_new(kinds, profile->signals[i].name,
+				    json_string(signal_kind_names[profile->signals[i].kind]));
+	return kinds;
+}
+
+static json_t *describe_reset_register(const struct profile *profile)
+{
+	const struct function *mode = &profile->functions[SETTING_MODE];
+
+	return mode->resets && mode->by_register ? json_integer(mode->command) : json_null();
 }
 
 static json_t *describe_groups(const struct mqtt_config *mqtt)
@@ -105,12 +122,12 @@ static json_t *describe_rule(const struct config *config, const struct rule *rul
 
 	profile_describe_events(&config->profile, rule->from, from, sizeof(from));
 	profile_describe_events(&config->profile, rule->to, to, sizeof(to));
-	return json_pack("{s:s,s:s,s:s,s:o,s:o,s:s,s:b}", "label", rule->label, "from", from, "to",
-			 to, "min_ms", number((double)rule->min_us / MILLISECOND), "max_ms",
+	return json_pack("{s:s,s:s,s:s,s:o,s:o,s:s,s:b,s:I}", "label", rule->label, "from", from,
+			 "to", to, "min_ms", number((double)rule->min_us / MILLISECOND), "max_ms",
 			 rule->max_us == NEVER ? json_null()
 					       : number((double)rule->max_us / MILLISECOND),
 			 "source", rule->assumed ? "assumed" : "datasheet", "enforced",
-			 rule_is_enforced(config, rule));
+			 rule_is_enforced(config, rule), "since_us", (json_int_t)rule->since_us);
 }
 
 static json_t *describe_rules(const struct config *config)
@@ -143,7 +160,12 @@ json_t *describe_info(const struct api *api)
 			    describe_signals(profile, profile->steps, profile->step_count));
 	json_object_set_new(info, "code_pins",
 			    describe_signals(profile, profile->code_pins, profile->code_pin_count));
-	json_object_set_new(info, "wired", describe_wired(config));
+	json_object_set_new(info, "wired", describe_set(profile, config->wiring.wired));
+	json_object_set_new(info, "signals", describe_kinds(profile));
+	json_object_set_new(info, "standby",
+			    describe_signals(profile, profile->steps, profile->standby_steps));
+	json_object_set_new(info, "reset_pins", describe_set(profile, profile->reset_pins));
+	json_object_set_new(info, "reset_register", describe_reset_register(profile));
 	json_object_set_new(info, "limits", describe_limits(profile));
 	json_object_set_new(info, "video", describe_video(&profile->video));
 	json_object_set_new(info, "rules", describe_rules(config));

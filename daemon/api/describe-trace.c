@@ -1,6 +1,7 @@
 /* The trace as JSON. */
 #include <inttypes.h>
 #include <stdio.h>
+#include <string.h>
 
 #include "api/describe.h"
 
@@ -33,6 +34,31 @@ static void describe_entry(const struct trace *trace, const struct trace_entry *
 	buffer_add(out, text);
 }
 
+static bool is_named_again(const struct trace *trace, unsigned index)
+{
+	for (unsigned later = index + 1; later < trace->signal_count; later++)
+		if (strcmp(trace->signals[later].name, trace->signals[index].name) == 0)
+			return true;
+	return false;
+}
+
+/* The trace may hold signals of an earlier profile, which panel.info no longer lists. */
+static void describe_kinds(const struct trace *trace, struct buffer *out)
+{
+	const char *comma = "";
+
+	for (unsigned i = 0; i < trace->signal_count; i++) {
+		char text[64];
+
+		if (is_named_again(trace, i))
+			continue;
+		snprintf(text, sizeof(text), "%s\"%s\":\"%s\"", comma, trace->signals[i].name,
+			 signal_kind_names[trace->signals[i].kind]);
+		buffer_add(out, text);
+		comma = ",";
+	}
+}
+
 void describe_trace(const struct api *api, struct buffer *out)
 {
 	const struct trace_entry *entry = NULL;
@@ -42,5 +68,7 @@ void describe_trace(const struct api *api, struct buffer *out)
 		buffer_add(out, i ? "," : "");
 		describe_entry(api->trace, entry, out);
 	}
-	buffer_add(out, "]}");
+	buffer_add(out, "],\"signals\":{");
+	describe_kinds(api->trace, out);
+	buffer_add(out, "}}");
 }

@@ -7,6 +7,12 @@
 
 #include "core/text.h"
 
+const char *const signal_kind_names[] = {
+	[SIGNAL_OUTPUT] = "output", [SIGNAL_PWM] = "pwm",     [SIGNAL_ANALOG] = "analog",
+	[SIGNAL_PIN] = "pin",       [SIGNAL_FAULT] = "fault", [SIGNAL_LINK] = "link",
+	[SIGNAL_SENSE] = "sense",   [SIGNAL_BUS] = "bus",     NULL,
+};
+
 static const char *const event_names[EVENT_COUNT] = {
 	[EVENT_DUTY] = "duty change",      [EVENT_JUDGE] = "fault check",
 	[EVENT_CODE] = "pin code",         [EVENT_COMMAND] = "pin command",

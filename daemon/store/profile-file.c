@@ -12,13 +12,17 @@
 #define PINS "pins" /* stands for the option pins in [sequence] */
 #define MAX_FREQUENCY_HZ 1e6
 
-static int copy_name(char name[PROFILE_NAME_SIZE], const char *text, const char *alphabet,
-		     struct error *error)
+/* None of these needs an escape in JSON, XML or a VCD, or separates the words of a value. */
+#define NAME_MARKS "_-+./#()"
+#define NAME_ALPHABET "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789" NAME_MARKS
+
+static int copy_name(char name[PROFILE_NAME_SIZE], const char *text, struct error *error)
 {
-	if (text[strspn(text, alphabet)] || !text_copy(name, PROFILE_NAME_SIZE, text))
+	if (text[strspn(text, NAME_ALPHABET)] || !text_copy(name, PROFILE_NAME_SIZE, text))
 		return error_set(error, -EINVAL,
-				 "write the name with at most %d of these characters: %s",
-				 PROFILE_NAME_SIZE - 1, alphabet);
+				 "write the name with at most %d characters: ASCII letters, digits "
+				 "and " NAME_MARKS,
+				 PROFILE_NAME_SIZE - 1);
 	return 0;
 }
 
@@ -60,15 +64,10 @@ static int parse_attribute(struct signal *signal, const char *text, bool *has_le
 
 static int parse_signal(const struct assignment *assignment, struct error *error)
 {
-	static const char *const kinds[] = {
-		[SIGNAL_OUTPUT] = "output", [SIGNAL_PWM] = "pwm",     [SIGNAL_ANALOG] = "analog",
-		[SIGNAL_PIN] = "pin",       [SIGNAL_FAULT] = "fault", [SIGNAL_LINK] = "link",
-		[SIGNAL_SENSE] = "sense",   [SIGNAL_BUS] = "bus",     NULL,
-	};
 	struct profile *profile = assignment->field;
 	char *list = assignment->value;
 	const char *first = value_next(&list, ",");
-	const int kind = value_choice(first ? first : "", kinds, error);
+	const int kind = value_choice(first ? first : "", signal_kind_names, error);
 
 	if (kind < 0)
 		return kind;
@@ -78,12 +77,11 @@ static int parse_signal(const struct assignment *assignment, struct error *error
 	if ((kind == SIGNAL_PWM || kind == SIGNAL_ANALOG || kind == SIGNAL_BUS) &&
 	    profile_signals(profile, (enum signal_kind)kind))
 		return error_set(error, -EINVAL, "a profile may have only one signal of kind %s",
-				 kinds[kind]);
+				 signal_kind_names[kind]);
 
 	struct signal *signal = &profile->signals[profile->signal_count++];
 	bool has_level = false;
-	int r = copy_name(signal->name, assignment->name, "abcdefghijklmnopqrstuvwxyz0123456789_",
-			  error);
+	int r = copy_name(signal->name, assignment->name, error);
 
 	signal->kind = (enum signal_kind)kind;
 	for (const char *item; r == 0 && (item = value_next(&list, ","));)
@@ -212,9 +210,7 @@ static int parse_rule(const struct assignment *assignment, struct error *error)
 				 PROFILE_MAX_RULES);
 
 	struct rule *rule = &profile->rules[profile->rule_count++];
-	int r = copy_name(rule->label, assignment->name,
-			  "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789_-",
-			  error);
+	int r = copy_name(rule->label, assignment->name, error);
 
 	rule->max_us = NEVER;
 	if (r == 0)

@@ -89,6 +89,23 @@ def test_analogue_dimming_is_shown_in_volts(make_daemon):
     assert " i_pwm_volts " in daemon.panelctl("trace", "--vcd").stdout
 
 
+@pytest.mark.parametrize("timing, label", [("T5 = 3s", "T5"), ("T2 = 0ms..1ms", "T2")])
+def test_an_edge_is_not_judged_by_a_rule_that_came_later(daemon, timing, label):
+    def rows(rule):
+        return re.findall(rf".* {rule} .*", daemon.panelctl("trace").stdout)
+
+    daemon.rpc.set(power="on")
+    assert len(rows(label)) == 1
+    daemon.write_config(re.sub(rf"{label} = .*\n", "", QUICK) + timing)
+    for _ in range(2):
+        daemon.rpc.call("panel.reload")
+        assert not rows(label) and len(rows("Ton")) == 1
+        assert {text.split()[0] for text in labels(daemon)} & {label, "Ton"} == {"Ton"}
+    daemon.rpc.set(power="off")
+    daemon.rpc.set(power="on")
+    assert len(rows(label)) == 1 and "TOO SHORT" not in rows(label)[0]
+
+
 def test_an_empty_trace_with_an_awkward_name(make_daemon, folder):
     name = "<script>&amp; ]]> 'é'"
     daemon = make_daemon(f'[panel]\nname = "{name}"\n')

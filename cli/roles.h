@@ -1,0 +1,22 @@
+/* What each signal of a trace does, as panel.info and panel.trace tell it. */
+#pragma once
+
+#include <jansson.h>
+
+#include "core/profile.h"
+
+/* All is borrowed from the JSON. */
+struct roles {
+	const json_t *info, *trace;
+	const char *pwm;       /* empty if there is none */
+	const char *above_pwm; /* the next step that is wired, or NULL */
+	const char *standby;   /* the step that completes standby */
+	long reset_register;   /* a write to it is a mode change; -1 if there is none */
+};
+
+struct roles roles_read(const json_t *info, const json_t *trace);
+
+/* For SIGNAL_PWM and SIGNAL_ANALOG. */
+bool roles_has_kind(const struct roles *roles, const char *signal, enum signal_kind kind);
+bool roles_is_step(const struct roles *roles, const char *signal);
+bool roles_is_reset_pin(const struct roles *roles, const char *signal);
