@@ -26,6 +26,11 @@ def light(make_daemon):
     return make
 
 
+def moves(daemon):
+    """The trace, less the reads with which the registers are checked in the background."""
+    return [edge for edge in daemon.rpc.trace() if not str(edge[2]).startswith("r:")]
+
+
 def by_signal(daemon):
     """Returns the refusal, or None."""
     before = len(daemon.log)
@@ -47,12 +52,12 @@ either_way = pytest.mark.parametrize("reload", [by_signal, by_panelctl])
 @either_way
 def test_a_lit_panel_sees_no_edge(light, reload):
     daemon = light()
-    edges = daemon.rpc.trace()
+    edges = moves(daemon)
     daemon.write_config(config(name="new").replace("T6 = 20ms", "T6 = 900ms"))
     assert reload(daemon) is None
     assert daemon.rpc.call("panel.info")["name"] == "new"
     assert daemon.rpc.wait_until(settled=True)["brightness"] == 40
-    assert daemon.rpc.trace() == edges
+    assert moves(daemon) == edges
 
     daemon.rpc.set(power="off")
     assert facts.judge(MODULE, daemon.rpc.trace(), QUICK_MS | {"T6": 900}) == []
@@ -67,14 +72,14 @@ def test_a_lit_panel_sees_no_edge(light, reload):
 ], ids=["key", "model", "shortened", "missing"])
 def test_a_bad_config_is_refused_and_the_old_goes_on(light, reload, text, cause):
     daemon = light()
-    before = daemon.rpc.call("panel.info"), daemon.rpc.trace()
+    before = daemon.rpc.call("panel.info"), moves(daemon)
     if text:
         daemon.write_config(text)
     else:
         daemon.config_path.unlink()
     assert cause in reload(daemon)
     assert cause in daemon.rpc.wait_event("warning", code="config")["message"]
-    assert (daemon.rpc.call("panel.info"), daemon.rpc.trace()) == before
+    assert (daemon.rpc.call("panel.info"), moves(daemon)) == before
 
     daemon.write_config(config(name="mended"))
     assert reload(daemon) is None
@@ -105,12 +110,12 @@ def test_mqtt_moves_to_a_changed_broker(light, make_broker):
     daemon = light(more=old.section)
     left, joined = old.observe(), new.observe()
     left.wait_text("paneld/lobby/availability", "online")
-    edges = daemon.rpc.trace()
+    edges = moves(daemon)
     daemon.write_config(config(more=new.section))
     assert by_panelctl(daemon) is None
     left.wait_text("paneld/lobby/availability", "offline")
     joined.wait_text("paneld/lobby/availability", "online")
     joined.wait_json("paneld/lobby/state", phase="on", brightness=40)
-    assert daemon.rpc.trace() == edges
+    assert moves(daemon) == edges
     joined.publish("paneld/lobby/set/brightness", 70)
     joined.wait_json("paneld/lobby/state", brightness=70)
