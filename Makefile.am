@@ -1,6 +1,6 @@
 profiledir = $(pkgdatadir)/panels
 
-AM_CPPFLAGS = -I$(top_srcdir) -I$(top_srcdir)/daemon \
+AM_CPPFLAGS = -I$(top_srcdir) \
 	-DPROFILE_DIR='"$(profiledir)"' \
 	-DCONFIG_PATH='"/etc/paneld/paneld.conf"' \
 	-DSOCKET_PATH='"/run/paneld/paneld.sock"' \
@@ -10,73 +10,70 @@ AM_CFLAGS = -std=c11 -pthread $(WARNINGS) $(SYSTEMD_CFLAGS) $(JANSSON_CFLAGS) \
 	$(MOSQUITTO_CFLAGS) $(GPIOD_CFLAGS) $(DRM_CFLAGS) $(CMOCKA_CFLAGS)
 
 bin_PROGRAMS = paneld panelctl
-noinst_LIBRARIES = libcore.a libprotocol.a libstore.a libdaemon.a
+noinst_LIBRARIES = libcommon.a libdaemon.a libcli.a
 CLEANFILES =
 
 EXTRA_DIST = .ci .clang-format .clang-tidy .flake8 LICENSE debian docs/man/page.awk docs/man/page.sh \
 	run tests/fuzz/found tests/fuzz/seeds tests/fuzz/words tests/profiles tests/samples tools \
 	$(srcdir)/tests/bench/*.conf $(srcdir)/tests/bench/*.py $(srcdir)/tests/system/*.py \
-	$(srcdir)/tests/vm/*.py tests/vm/board tests/vm/guest
+	$(srcdir)/tests/system/support/*.py $(srcdir)/tests/vm/*.py \
+	$(srcdir)/tests/vm/support/*.py tests/vm/board tests/vm/guest
 
-SHARED_LIBS = libstore.a libprotocol.a libcore.a $(SYSTEMD_LIBS) $(JANSSON_LIBS) -lm
-DAEMON_LIBS = libdaemon.a $(SHARED_LIBS) $(MOSQUITTO_LIBS) $(GPIOD_LIBS) $(I2C_LIBS) $(DRM_LIBS)
+COMMON_LIBS = libcommon.a $(SYSTEMD_LIBS) $(JANSSON_LIBS) $(MOSQUITTO_LIBS) -lm
+DAEMON_LIBS = libdaemon.a $(COMMON_LIBS) $(GPIOD_LIBS) $(I2C_LIBS) $(DRM_LIBS)
 
-# The daemon
+# What both programs use
 
-paneld_SOURCES = daemon/main.c
-paneld_LDADD = $(DAEMON_LIBS)
-
-libcore_a_SOURCES = \
-	daemon/core/calendar.h \
-	daemon/core/config.c daemon/core/config.h \
-	daemon/core/dimming.c daemon/core/dimming.h \
-	daemon/core/engine.c daemon/core/engine.h \
-	daemon/core/error.c daemon/core/error.h \
-	daemon/core/fault.c daemon/core/fault.h \
-	daemon/core/guard.c daemon/core/guard.h \
-	daemon/core/history.c daemon/core/history.h \
-	daemon/core/modeline.c daemon/core/modeline.h \
-	daemon/core/panel-step.c \
-	daemon/core/panel.c daemon/core/panel.h \
-	daemon/core/picture.c daemon/core/picture.h \
-	daemon/core/policy-config.h \
-	daemon/core/profile.c daemon/core/profile.h \
-	daemon/core/registers.c daemon/core/registers.h \
-	daemon/core/route.c daemon/core/route.h \
-	daemon/core/rules.c daemon/core/rules.h \
-	daemon/core/sequencer.c daemon/core/sequencer.h \
-	daemon/core/serial.c daemon/core/serial.h \
-	daemon/core/setting.h \
-	daemon/core/settings.c daemon/core/settings.h \
-	daemon/core/text.c daemon/core/text.h \
-	daemon/core/trace.c daemon/core/trace.h \
-	daemon/core/util.h \
-	daemon/core/video.c daemon/core/video.h \
-	daemon/core/wish.c daemon/core/wish.h \
-	daemon/policy/ambient.c daemon/policy/ambient.h \
-	daemon/policy/heat.c daemon/policy/heat.h \
-	daemon/policy/policy.c daemon/policy/policy.h \
-	daemon/policy/schedule-text.c daemon/policy/schedule-text.h \
-	daemon/policy/schedule.c daemon/policy/schedule.h \
-	daemon/policy/sensors.c daemon/policy/sensors.h \
-	daemon/policy/usage.c daemon/policy/usage.h
-
-libprotocol_a_SOURCES = \
-	daemon/codec/discovery.c daemon/codec/discovery.h \
-	daemon/codec/mqtt-command.c daemon/codec/mqtt-command.h \
-	daemon/codec/progress.c daemon/codec/progress.h \
-	daemon/codec/readings.c daemon/codec/readings.h \
-	daemon/codec/schedule-json.c daemon/codec/schedule-json.h \
-	daemon/codec/settings-json.c daemon/codec/settings-json.h \
-	daemon/codec/state-json.c daemon/codec/state-json.h \
-	daemon/codec/video-json.c daemon/codec/video-json.h \
+libcommon_a_SOURCES = \
+	lib/base/calendar.h \
+	lib/base/clock.c lib/base/clock.h \
+	lib/base/error.c lib/base/error.h \
+	lib/base/file.c lib/base/file.h \
+	lib/base/ini.c lib/base/ini.h \
+	lib/base/keys.c lib/base/keys.h \
+	lib/base/text.c lib/base/text.h \
+	lib/base/util.h \
+	lib/config/config-file.c \
+	lib/config/config-keys.c lib/config/config-keys.h \
+	lib/config/load.h \
+	lib/config/mqtt-keys.c lib/config/mqtt-keys.h \
+	lib/config/policy-keys.c lib/config/policy-keys.h \
+	lib/config/profile-dir.c \
+	lib/config/profile-features.c lib/config/profile-features.h \
+	lib/config/profile-file.c lib/config/profile-file.h \
+	lib/config/rules.c lib/config/rules.h \
+	lib/config/wiring.c lib/config/wiring.h \
+	lib/model/config.c lib/model/config.h \
+	lib/model/dimming.c lib/model/dimming.h \
+	lib/model/modeline.c lib/model/modeline.h \
+	lib/model/policy-config.h \
+	lib/model/profile.c lib/model/profile.h \
+	lib/model/schedule-text.c lib/model/schedule-text.h \
+	lib/model/schedule.c lib/model/schedule.h \
+	lib/model/serial.c lib/model/serial.h \
+	lib/model/setting.h \
+	lib/model/settings.c lib/model/settings.h \
+	lib/model/status.h \
+	lib/model/video.c lib/model/video.h \
+	lib/mqtt/dial.c lib/mqtt/dial.h \
+	lib/mqtt/message.c lib/mqtt/message.h \
+	lib/sequencer/guard.c lib/sequencer/guard.h \
+	lib/sequencer/history.c lib/sequencer/history.h \
+	lib/sequencer/route.c lib/sequencer/route.h \
+	lib/sequencer/sequencer.c lib/sequencer/sequencer.h \
 	protocol/buffer.c protocol/buffer.h \
+	protocol/discovery.c protocol/discovery.h \
 	protocol/jsonrpc.c protocol/jsonrpc.h \
+	protocol/mqtt-command.c protocol/mqtt-command.h \
 	protocol/openrpc.h \
+	protocol/readings.c protocol/readings.h \
+	protocol/schedule-json.c protocol/schedule-json.h \
+	protocol/settings-json.c protocol/settings-json.h \
 	protocol/topics.c protocol/topics.h \
-	protocol/twowire.c protocol/twowire.h
+	protocol/twowire.c protocol/twowire.h \
+	protocol/video-json.c protocol/video-json.h
 
-nodist_libprotocol_a_SOURCES = protocol/openrpc.c
+nodist_libcommon_a_SOURCES = protocol/openrpc.c
 dist_pkgdata_DATA = protocol/openrpc.json
 CLEANFILES += protocol/openrpc.c
 
@@ -85,48 +82,24 @@ protocol/openrpc.c: protocol/openrpc.json Makefile
 		echo 'const char openrpc_document[] ='; \
 		$(SED) 's/^ *//; s/["\\]/\\&/g; s/.*/"&"/' $(srcdir)/protocol/openrpc.json; echo ';'; } >$@
 
-libstore_a_SOURCES = \
-	daemon/store/config-file.c \
-	daemon/store/config-keys.c daemon/store/config-keys.h \
-	daemon/store/file.c daemon/store/file.h \
-	daemon/store/ini.c daemon/store/ini.h \
-	daemon/store/keys.c daemon/store/keys.h \
-	daemon/store/mqtt-keys.c daemon/store/mqtt-keys.h \
-	daemon/store/policy-keys.c daemon/store/policy-keys.h \
-	daemon/store/profile-dir.c \
-	daemon/store/profile-features.c daemon/store/profile-features.h \
-	daemon/store/profile-file.c daemon/store/profile-file.h \
-	daemon/store/state-file.c daemon/store/state-file.h \
-	daemon/store/store.h \
-	daemon/store/wiring.c daemon/store/wiring.h
+# The daemon
+
+paneld_SOURCES = daemon/main.c
+paneld_LDADD = $(DAEMON_LIBS)
 
 libdaemon_a_SOURCES = \
-	daemon/api/api.c daemon/api/api.h \
-	daemon/api/bridge-commands.c \
-	daemon/api/bridge-discovery.c \
-	daemon/api/bridge-parts.h \
-	daemon/api/bridge.c daemon/api/bridge.h \
-	daemon/api/call.h \
-	daemon/api/client.c daemon/api/client.h \
-	daemon/api/describe-info.c \
-	daemon/api/describe-policy.c \
-	daemon/api/describe-status.c \
-	daemon/api/describe-trace.c \
-	daemon/api/describe.h \
-	daemon/api/exchange.c daemon/api/exchange.h \
-	daemon/api/members.c daemon/api/members.h \
-	daemon/api/methods.c \
-	daemon/api/server.c daemon/api/server.h \
-	daemon/api/socket.c daemon/api/socket.h \
-	daemon/base/job.c daemon/base/job.h \
-	daemon/base/log.c daemon/base/log.h \
-	daemon/base/loop.c daemon/base/loop.h \
 	daemon/caretaker.c daemon/caretaker.h \
 	daemon/check.c daemon/check.h \
 	daemon/connector.c daemon/connector.h \
+	daemon/control/ambient.c daemon/control/ambient.h \
+	daemon/control/heat.c daemon/control/heat.h \
+	daemon/control/policy.c daemon/control/policy.h \
+	daemon/control/sensors.c daemon/control/sensors.h \
 	daemon/daemon.c daemon/daemon.h \
 	daemon/driver.c daemon/driver.h \
-	daemon/handover.c daemon/handover.h \
+	daemon/functions/memc-pins.c daemon/functions/memc-pins.h \
+	daemon/functions/registers.c daemon/functions/registers.h \
+	daemon/functions/video-validity.c daemon/functions/video-validity.h \
 	daemon/hw/dac.c daemon/hw/dac.h \
 	daemon/hw/drm.h \
 	daemon/hw/gpio-find.c daemon/hw/gpio-find.h \
@@ -140,17 +113,45 @@ libdaemon_a_SOURCES = \
 	daemon/hw/sim-logic.c daemon/hw/sim-logic.h \
 	daemon/hw/sim.c \
 	daemon/hw/sysfs.c daemon/hw/sysfs.h \
-	daemon/memory.c daemon/memory.h \
+	daemon/loop/job.c daemon/loop/job.h \
+	daemon/loop/log.c daemon/loop/log.h \
+	daemon/loop/loop.c daemon/loop/loop.h \
+	daemon/mqtt/bridge-commands.c \
+	daemon/mqtt/bridge-discovery.c \
+	daemon/mqtt/bridge-parts.h \
+	daemon/mqtt/bridge.c daemon/mqtt/bridge.h \
 	daemon/mqtt/connection.c \
-	daemon/mqtt/dial.c daemon/mqtt/dial.h \
 	daemon/mqtt/link.c daemon/mqtt/link.h \
-	daemon/mqtt/message.c daemon/mqtt/message.h \
 	daemon/mqtt/session.c daemon/mqtt/session.h \
 	daemon/mqtt/shared.h \
 	daemon/options.c daemon/options.h \
+	daemon/panel/fault.c daemon/panel/fault.h \
+	daemon/panel/panel-step.c \
+	daemon/panel/panel.c daemon/panel/panel.h \
+	daemon/panel/target.c daemon/panel/target.h \
+	daemon/panel/trace.c daemon/panel/trace.h \
+	daemon/panel/usage.c daemon/panel/usage.h \
 	daemon/probe.c daemon/probe.h \
 	daemon/reload.c daemon/reload.h \
-	daemon/saver.c daemon/saver.h
+	daemon/rpc/api.c daemon/rpc/api.h \
+	daemon/rpc/call.h \
+	daemon/rpc/client.c daemon/rpc/client.h \
+	daemon/rpc/describe-info.c \
+	daemon/rpc/describe-policy.c \
+	daemon/rpc/describe-status.c \
+	daemon/rpc/describe-trace.c \
+	daemon/rpc/describe.h \
+	daemon/rpc/exchange.c daemon/rpc/exchange.h \
+	daemon/rpc/members.c daemon/rpc/members.h \
+	daemon/rpc/methods.c \
+	daemon/rpc/server.c daemon/rpc/server.h \
+	daemon/rpc/socket.c daemon/rpc/socket.h \
+	daemon/state/handover.c daemon/state/handover.h \
+	daemon/state/persistence.c daemon/state/persistence.h \
+	daemon/state/progress.c daemon/state/progress.h \
+	daemon/state/saver.c daemon/state/saver.h \
+	daemon/state/state-file.c daemon/state/state-file.h \
+	daemon/state/state-json.c daemon/state/state-json.h
 if GPIOD_V2
 libdaemon_a_SOURCES += daemon/hw/gpiod-v2.c
 else
@@ -172,9 +173,14 @@ dist_profile_DATA = \
 
 # panelctl
 
-panelctl_SOURCES = \
+panelctl_SOURCES = cli/main.c
+panelctl_LDADD = libcli.a $(COMMON_LIBS)
+
+libcli_a_SOURCES = \
 	cli/audit.c cli/audit.h \
-	cli/capture-csv.c cli/capture-reader.h cli/capture-vcd.c \
+	cli/capture-csv.c \
+	cli/capture-reader.h \
+	cli/capture-vcd.c \
 	cli/capture.c cli/capture.h \
 	cli/carrier.c cli/carrier.h \
 	cli/change.c \
@@ -192,7 +198,6 @@ panelctl_SOURCES = \
 	cli/fleet-roster.c cli/fleet-roster.h \
 	cli/fleet-set.c \
 	cli/fleet.c cli/fleet.h \
-	cli/main.c \
 	cli/metrics.c \
 	cli/models.c \
 	cli/options.c \
@@ -202,12 +207,12 @@ panelctl_SOURCES = \
 	cli/roles.c cli/roles.h \
 	cli/schedule.c \
 	cli/timeline.c cli/timeline.h \
-	cli/trace-svg.c cli/trace-vcd.c \
+	cli/trace-svg.c \
+	cli/trace-vcd.c \
 	cli/trace.c cli/trace.h \
 	cli/verify-report.c \
 	cli/verify.c cli/verify.h \
 	cli/watch.c
-panelctl_LDADD = libdaemon.a $(SHARED_LIBS) $(MOSQUITTO_LIBS)
 
 # The manual
 
@@ -305,34 +310,34 @@ check_PROGRAMS = \
 if DRM
 check_PROGRAMS += tests/unit/test-drm
 endif
-check_LIBRARIES = tests/unit/libbench.a
+check_LIBRARIES = tests/unit/libsupport.a
 endif
 TESTS = $(check_PROGRAMS)
 
-tests_unit_libbench_a_SOURCES = \
-	tests/unit/bench.c tests/unit/bench.h \
-	tests/unit/bench-functions.c \
-	tests/unit/checker.c tests/unit/checker.h \
-	tests/unit/checker-functions.c tests/unit/checker-private.h \
-	tests/unit/facts.c tests/unit/facts.h \
-	tests/unit/model.c tests/unit/model.h \
-	tests/unit/storm.c tests/unit/storm.h \
-	tests/unit/support.h
+tests_unit_libsupport_a_SOURCES = \
+	tests/unit/support/bench-functions.c \
+	tests/unit/support/bench.c tests/unit/support/bench.h \
+	tests/unit/support/checker-functions.c \
+	tests/unit/support/checker-private.h \
+	tests/unit/support/checker.c tests/unit/support/checker.h \
+	tests/unit/support/facts.c tests/unit/support/facts.h \
+	tests/unit/support/model.c tests/unit/support/model.h \
+	tests/unit/support/random-profile.c tests/unit/support/random-profile.h \
+	tests/unit/support/rule-checker.c tests/unit/support/rule-checker.h \
+	tests/unit/support/storm.c tests/unit/support/storm.h \
+	tests/unit/support/support.h \
+	tests/unit/support/walk-key.c \
+	tests/unit/support/walk.c tests/unit/support/walk.h
 
 # For each program that names no libraries of its own.
-LDADD = tests/unit/libbench.a $(DAEMON_LIBS) $(CMOCKA_LIBS)
+LDADD = tests/unit/libsupport.a $(DAEMON_LIBS) $(CMOCKA_LIBS)
 
-tests_unit_test_walk_SOURCES = \
-	tests/unit/test-walk.c tests/unit/walk.c tests/unit/walk.h tests/unit/walk-key.c
-tests_unit_test_random_profiles_SOURCES = tests/unit/test-random-profiles.c \
-	tests/unit/random-profile.c tests/unit/random-profile.h \
-	tests/unit/rule-checker.c tests/unit/rule-checker.h
 tests_unit_test_driver_LDFLAGS = -Wl,--wrap=clock_now,--wrap=timer_arm,--wrap=job_start
 
 # The C library's headers choose between the two names of a function.
 TREE_WRAPS = -Wl,--wrap=glob,--wrap=glob64,--wrap=open,--wrap=open64 \
 	-Wl,--wrap=sysfs_read,--wrap=sysfs_write_number
-TREE = tests/unit/tree.c tests/unit/tree.h
+TREE = tests/unit/stand-ins/tree.c tests/unit/stand-ins/tree.h
 
 tests_unit_test_sensor_SOURCES = tests/unit/test-sensor.c $(TREE)
 tests_unit_test_sensor_LDFLAGS = $(TREE_WRAPS)
@@ -341,7 +346,8 @@ tests_unit_test_sysfs_SOURCES = tests/unit/test-sysfs.c $(TREE)
 tests_unit_test_sysfs_LDFLAGS = $(TREE_WRAPS)
 
 tests_unit_test_linux_SOURCES = \
-	tests/unit/test-linux.c tests/unit/devices.c tests/unit/devices.h $(TREE)
+	tests/unit/test-linux.c tests/unit/stand-ins/devices.c tests/unit/stand-ins/devices.h \
+	$(TREE)
 tests_unit_test_linux_LDFLAGS = $(TREE_WRAPS) -Wl,--wrap=ioctl,--wrap=__ioctl_time64
 
 tests_unit_test_drm_SOURCES = tests/unit/test-drm.c $(TREE)
@@ -355,14 +361,14 @@ EXTRA_PROGRAMS = $(FUZZERS)
 EXTRA_LIBRARIES = libfuzz.a
 CLEANFILES += $(FUZZERS) libfuzz.a
 
-libfuzz_a_SOURCES = tests/fuzz/rig.c tests/fuzz/rig.h tests/fuzz/support.c tests/fuzz/support.h
+libfuzz_a_SOURCES = \
+	tests/fuzz/support/rig.c tests/fuzz/support/rig.h \
+	tests/fuzz/support/support.c tests/fuzz/support/support.h
 
 FUZZ_LIBS = libfuzz.a $(DAEMON_LIBS)
 FUZZ_FLAGS = -fsanitize=fuzzer -Wl,--wrap=mqtt_read_files
 
-tests_fuzz_fuzz_capture_SOURCES = tests/fuzz/fuzz-capture.c \
-	cli/capture-csv.c cli/capture-vcd.c cli/capture.c
-tests_fuzz_fuzz_capture_LDADD = $(FUZZ_LIBS)
+tests_fuzz_fuzz_capture_LDADD = libcli.a $(FUZZ_LIBS)
 tests_fuzz_fuzz_capture_LDFLAGS = $(FUZZ_FLAGS)
 tests_fuzz_fuzz_config_LDADD = $(FUZZ_LIBS)
 tests_fuzz_fuzz_config_LDFLAGS = $(FUZZ_FLAGS)

@@ -3,7 +3,7 @@
 
 #include "cli/finding.h"
 #include "cli/pin-code.h"
-#include "core/history.h"
+#include "lib/sequencer/history.h"
 
 #define AUDIT_QUEUE_SIZE 8192
 

@@ -7,7 +7,7 @@
 #include <time.h>
 
 #include "cli/capture-reader.h"
-#include "core/text.h"
+#include "lib/base/text.h"
 
 #define MAX_COLUMNS (CAPTURE_MAX_CHANNELS + 1)
 

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "cli/capture-reader.h"
-#include "core/text.h"
+#include "lib/base/text.h"
 
 #define SPACE " \t\r\v\f"
 #define DIGITS "0123456789"

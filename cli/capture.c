@@ -6,7 +6,7 @@
 #include <strings.h>
 
 #include "cli/capture-reader.h"
-#include "core/text.h"
+#include "lib/base/text.h"
 
 #define BYTE_ORDER_MARK "\xef\xbb\xbf"
 #define SIGROK_META "META samplerate:"

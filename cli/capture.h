@@ -3,7 +3,7 @@
 
 #include <stdio.h>
 
-#include "core/error.h"
+#include "lib/base/error.h"
 
 #define CAPTURE_MAX_CHANNELS 64
 #define CAPTURE_NAME_SIZE 64

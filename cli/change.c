@@ -6,8 +6,8 @@
 #include "cli/cli.h"
 #include "cli/client.h"
 #include "cli/output.h"
-#include "core/settings.h"
-#include "core/text.h"
+#include "lib/base/text.h"
+#include "lib/model/settings.h"
 
 #define STEP_SIZE 128
 

@@ -4,7 +4,7 @@
 #include <string.h>
 #include <strings.h>
 
-#include "core/text.h"
+#include "lib/base/text.h"
 
 #define LIST_SIZE 256
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "cli/capture.h"
-#include "core/profile.h"
+#include "lib/model/profile.h"
 
 struct channel_map {
 	signal_set mapped, inverted;

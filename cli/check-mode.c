@@ -6,10 +6,10 @@
 #include "cli/cli.h"
 #include "cli/client.h"
 #include "cli/output.h"
-#include "codec/video-json.h"
-#include "core/modeline.h"
-#include "core/text.h"
-#include "store/store.h"
+#include "lib/base/text.h"
+#include "lib/config/load.h"
+#include "lib/model/modeline.h"
+#include "protocol/video-json.h"
 
 struct question {
 	char modeline[MODELINE_MAX_BYTES + 2]; /* empty: propose one */

@@ -5,7 +5,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-#include "core/error.h"
+#include "lib/base/error.h"
 
 enum option {
 	OPTION_SOCKET,

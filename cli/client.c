@@ -9,7 +9,7 @@
 #include <sys/un.h>
 #include <unistd.h>
 
-#include "core/text.h"
+#include "lib/base/text.h"
 
 #define LINE_MAX_BYTES ((size_t)2 * 1024 * 1024)
 #define SILENCE_MAX_S 30

@@ -3,7 +3,7 @@
 
 #include <jansson.h>
 
-#include "core/error.h"
+#include "lib/base/error.h"
 
 struct client;
 

@@ -5,8 +5,8 @@
 #include "cli/cli.h"
 #include "cli/fleet.h"
 #include "cli/output.h"
-#include "core/settings.h"
-#include "core/text.h"
+#include "lib/base/text.h"
+#include "lib/model/settings.h"
 
 #define HELP_COLUMN 25
 #define OFFLINE (BIT(OPTION_MODEL) | BIT(OPTION_PROFILE_DIR))

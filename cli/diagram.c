@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#include "core/text.h"
+#include "lib/base/text.h"
 
 #define COLUMN_US MILLISECOND
 #define FADE_STEP_US (250 * MILLISECOND) /* duty changes further apart are steps */

@@ -1,6 +1,6 @@
 #include "cli/finding.h"
 
-#include "core/util.h"
+#include "lib/base/util.h"
 
 static double margin_of(const struct finding *finding, double value)
 {

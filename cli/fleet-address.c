@@ -5,8 +5,8 @@
 #include <string.h>
 
 #include "cli/fleet.h"
-#include "core/text.h"
-#include "store/mqtt-keys.h"
+#include "lib/base/text.h"
+#include "lib/config/mqtt-keys.h"
 
 #define URL_SIZE 4096
 

@@ -9,9 +9,9 @@
 #include <string.h>
 #include <sys/time.h>
 
-#include "base/loop.h"
-#include "core/text.h"
-#include "mqtt/dial.h"
+#include "lib/base/clock.h"
+#include "lib/base/text.h"
+#include "lib/mqtt/dial.h"
 
 /* QoS 1 messages would queue behind acknowledgements, where answers overtake them. */
 #define SUBSCRIBE_QOS 0

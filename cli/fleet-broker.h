@@ -2,7 +2,7 @@
 #pragma once
 
 #include "cli/fleet.h"
-#include "mqtt/message.h"
+#include "lib/mqtt/message.h"
 
 /* The payload is NULL if it is over the limit, and otherwise ends with a NUL. */
 typedef void broker_handler(void *data, const struct message *message);

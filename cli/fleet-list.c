@@ -5,7 +5,7 @@
 
 #include "cli/fleet-roster.h"
 #include "cli/output.h"
-#include "core/text.h"
+#include "lib/base/text.h"
 
 #define COLUMN_MAX_WIDTH 64U
 

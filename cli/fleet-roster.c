@@ -5,7 +5,7 @@
 #include <string.h>
 
 #include "cli/output.h"
-#include "core/text.h"
+#include "lib/base/text.h"
 #include "protocol/jsonrpc.h"
 
 /*

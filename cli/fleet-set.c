@@ -3,10 +3,10 @@
 #include <inttypes.h>
 #include <string.h>
 
-#include "base/loop.h"
 #include "cli/fleet-roster.h"
 #include "cli/output.h"
-#include "core/text.h"
+#include "lib/base/clock.h"
+#include "lib/base/text.h"
 #include "protocol/jsonrpc.h"
 
 #define PROGRESS_US SECOND

@@ -4,7 +4,7 @@
 #include <errno.h>
 #include <string.h>
 
-#include "core/text.h"
+#include "lib/base/text.h"
 
 #define TIMEOUT_DEFAULT_S 30
 #define TIMEOUT_MIN_S 0.1

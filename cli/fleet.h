@@ -2,7 +2,7 @@
 #pragma once
 
 #include "cli/cli.h"
-#include "core/config.h"
+#include "lib/model/config.h"
 #include "protocol/topics.h"
 
 #define FLEET_CONNECTS                                                          \

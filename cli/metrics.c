@@ -4,8 +4,8 @@
 #include "cli/cli.h"
 #include "cli/client.h"
 #include "cli/output.h"
-#include "codec/readings.h"
-#include "core/text.h"
+#include "lib/base/text.h"
+#include "protocol/readings.h"
 
 #define LABELS_SIZE 1024
 

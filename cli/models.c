@@ -3,8 +3,8 @@
 
 #include "cli/cli.h"
 #include "cli/output.h"
-#include "core/text.h"
-#include "store/store.h"
+#include "lib/base/text.h"
+#include "lib/config/load.h"
 
 struct catalogue {
 	const char *profile_dir;

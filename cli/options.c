@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "cli/cli.h"
-#include "core/text.h"
+#include "lib/base/text.h"
 
 const struct option_info option_table[OPTION_COUNT] = {
 	[OPTION_SOCKET] = { "--socket", "PATH", "Default: $PANELD_SOCKET, or " SOCKET_PATH, true },

@@ -5,7 +5,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "core/text.h"
+#include "lib/base/text.h"
 #include "protocol/buffer.h"
 
 void output_line(const char *format, ...)

@@ -3,7 +3,7 @@
 
 #include <jansson.h>
 
-#include "core/error.h"
+#include "lib/base/error.h"
 
 #define OUTPUT_LINE_SIZE 2048
 

@@ -1,6 +1,6 @@
 #include "cli/pin-code.h"
 
-#include "core/util.h"
+#include "lib/base/util.h"
 
 /* Edges that lie further apart belong to two codes. */
 #define SPREAD_US (50 * MILLISECOND)

@@ -6,7 +6,7 @@
 #include "cli/client.h"
 #include "cli/output.h"
 #include "cli/timeline.h"
-#include "core/text.h"
+#include "lib/base/text.h"
 
 int query(const struct invocation *invocation, struct client *client, const char *method,
 	  json_t *params, void (*show)(json_t *result), struct error *error)

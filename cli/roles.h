@@ -3,7 +3,7 @@
 
 #include <jansson.h>
 
-#include "core/profile.h"
+#include "lib/model/profile.h"
 
 /* All is borrowed from the JSON. */
 struct roles {

@@ -6,8 +6,8 @@
 #include "cli/cli.h"
 #include "cli/client.h"
 #include "cli/output.h"
-#include "core/calendar.h"
-#include "core/text.h"
+#include "lib/base/calendar.h"
+#include "lib/base/text.h"
 
 /* The time is the panel's own, as RFC 3339, and is shown in the panel's zone. */
 static void show_change(const json_t *change)

@@ -8,7 +8,7 @@
 #include "cli/output.h"
 #include "cli/pin-code.h"
 #include "cli/roles.h"
-#include "core/text.h"
+#include "lib/base/text.h"
 
 /* A trace of this length may have lost its start. */
 #define FULL_TRACE_EDGES 4096

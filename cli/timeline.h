@@ -3,7 +3,7 @@
 
 #include <jansson.h>
 
-#include "core/profile.h"
+#include "lib/model/profile.h"
 
 struct timeline_rule {
 	const char *label;

@@ -6,7 +6,7 @@
 #include "cli/diagram.h"
 #include "cli/output.h"
 #include "cli/trace.h"
-#include "core/text.h"
+#include "lib/base/text.h"
 
 #define PAD 16
 #define HEAD_HEIGHT 74

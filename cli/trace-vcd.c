@@ -3,7 +3,7 @@
 
 #include "cli/output.h"
 #include "cli/trace.h"
-#include "core/text.h"
+#include "lib/base/text.h"
 
 /* Before the first edge and after the last, so that both show as edges. */
 #define MARGIN_US MILLISECOND

@@ -6,7 +6,7 @@
 #include "cli/cli.h"
 #include "cli/client.h"
 #include "cli/output.h"
-#include "core/text.h"
+#include "lib/base/text.h"
 
 #define CELL_SIZE 128
 

@@ -5,7 +5,7 @@
 
 #include "cli/output.h"
 #include "cli/verify.h"
-#include "core/text.h"
+#include "lib/base/text.h"
 
 #define CELL_SIZE 256
 #define ROW_FORMAT "%-12s %-9s %-13s %10s %10s  %-8s  %s"

@@ -7,7 +7,7 @@
 #include <string.h>
 
 #include "cli/cli.h"
-#include "store/store.h"
+#include "lib/config/load.h"
 
 #define NS_PER_US 1000
 

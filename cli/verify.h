@@ -3,7 +3,7 @@
 
 #include "cli/carrier.h"
 #include "cli/channel-map.h"
-#include "core/config.h"
+#include "lib/model/config.h"
 
 struct verification {
 	struct config config; /* only its profile counts */

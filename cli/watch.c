@@ -5,7 +5,7 @@
 #include "cli/cli.h"
 #include "cli/client.h"
 #include "cli/output.h"
-#include "core/text.h"
+#include "lib/base/text.h"
 
 struct watch {
 	bool json;

@@ -1,4 +1,4 @@
-#include "caretaker.h"
+#include "daemon/caretaker.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -6,7 +6,7 @@
 #include <time.h>
 #include <unistd.h>
 
-#include "probe.h"
+#include "daemon/probe.h"
 
 /* A change of time zone sends no event. */
 #define LONGEST_SLEEP_S 60
@@ -156,9 +156,9 @@ void caretaker_update(struct caretaker *caretaker)
 		if (present & BIT(i))
 			daemon_warn(daemon, concerns[row].code, begins);
 		else
-			daemon_notice(daemon,
-				      &(struct notice){ NOTICE_RECOVERED, concerns[row].code,
-							concerns[row].ends });
+			daemon_event(daemon, &(struct panel_event){ PANEL_EVENT_RECOVERED,
+								    concerns[row].code,
+								    concerns[row].ends });
 	}
 	caretaker->told = present;
 }

@@ -1,7 +1,7 @@
 /* Gives the policies their clock and their sensors, and tells of what they find. */
 #pragma once
 
-#include "daemon.h"
+#include "daemon/daemon.h"
 
 int caretaker_new(struct daemon *daemon, struct caretaker **caretaker);
 void caretaker_free(struct caretaker *caretaker);

@@ -1,16 +1,16 @@
-#include "check.h"
+#include "daemon/check.h"
 
 #include <errno.h>
 #include <stdarg.h>
 #include <stdio.h>
 
-#include "core/route.h"
-#include "core/rules.h"
-#include "core/text.h"
-#include "hw/gpio-find.h"
-#include "hw/hw.h"
-#include "hw/sensor.h"
-#include "policy/sensors.h"
+#include "daemon/control/sensors.h"
+#include "daemon/hw/gpio-find.h"
+#include "daemon/hw/hw.h"
+#include "daemon/hw/sensor.h"
+#include "lib/base/text.h"
+#include "lib/config/rules.h"
+#include "lib/sequencer/route.h"
 
 /* Prints one line. A config's text may hold control characters, which a terminal would obey. */
 PRINTF(1) static void print_line(const char *format, ...)

@@ -1,12 +1,12 @@
-#include "connector.h"
+#include "daemon/connector.h"
 
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/job.h"
-#include "core/text.h"
-#include "hw/drm.h"
+#include "daemon/hw/drm.h"
+#include "daemon/loop/job.h"
+#include "lib/base/text.h"
 
 /* Well within the wait between valid video and the light. */
 #define POLL_US (250 * MILLISECOND)

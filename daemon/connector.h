@@ -1,7 +1,7 @@
 /* Keeps the panel told of its DRM connector's mode. DRM sends no event for that, so it polls. */
 #pragma once
 
-#include "driver.h"
+#include "daemon/driver.h"
 
 struct connector;
 

@@ -1,4 +1,4 @@
-#include "daemon.h"
+#include "daemon/daemon.h"
 
 #include <errno.h>
 #include <limits.h>
@@ -8,16 +8,16 @@
 #include <systemd/sd-daemon.h>
 #include <unistd.h>
 
-#include "api/bridge.h"
-#include "api/server.h"
-#include "api/socket.h"
-#include "base/log.h"
-#include "base/loop.h"
-#include "caretaker.h"
-#include "connector.h"
-#include "core/text.h"
-#include "memory.h"
-#include "reload.h"
+#include "daemon/caretaker.h"
+#include "daemon/connector.h"
+#include "daemon/loop/log.h"
+#include "daemon/loop/loop.h"
+#include "daemon/mqtt/bridge.h"
+#include "daemon/reload.h"
+#include "daemon/rpc/server.h"
+#include "daemon/rpc/socket.h"
+#include "daemon/state/persistence.h"
+#include "lib/base/text.h"
 
 static void log_phase(struct daemon *daemon)
 {
@@ -49,41 +49,40 @@ static void on_ran(void *data)
 		sd_event_exit(daemon->loop, 0);
 }
 
-void daemon_notice(struct daemon *daemon, const struct notice *notice)
+void daemon_event(struct daemon *daemon, const struct panel_event *event)
 {
 	static const struct {
 		int priority;
 		const char *prefix;
 	} styles[] = {
-		[NOTICE_FAULT] = { LOG_ERR, "fault: " },
-		[NOTICE_LATCHED] = { LOG_ERR, "latched until \"panelctl clear-fault\": " },
-		[NOTICE_RECOVERED] = { LOG_NOTICE, "" },
-		[NOTICE_CLEARED] = { LOG_NOTICE, "" },
-		[NOTICE_DEADLINE] = { LOG_WARNING, "missed a deadline: " },
-		[NOTICE_REFUSED] = { LOG_INFO, "refused: " },
-		[NOTICE_WARNING] = { LOG_WARNING, "" },
+		[PANEL_EVENT_FAULT] = { LOG_ERR, "fault: " },
+		[PANEL_EVENT_LATCHED] = { LOG_ERR, "latched until \"panelctl clear-fault\": " },
+		[PANEL_EVENT_RECOVERED] = { LOG_NOTICE, "" },
+		[PANEL_EVENT_CLEARED] = { LOG_NOTICE, "" },
+		[PANEL_EVENT_DEADLINE] = { LOG_WARNING, "missed a deadline: " },
+		[PANEL_EVENT_REFUSED] = { LOG_INFO, "refused: " },
+		[PANEL_EVENT_WARNING] = { LOG_WARNING, "" },
 	};
 
-	log_print(styles[notice->kind].priority, "%s%s", styles[notice->kind].prefix,
-		  notice->message);
-	api_notice(&daemon->api, notice);
+	log_print(styles[event->kind].priority, "%s%s", styles[event->kind].prefix, event->message);
+	api_publish_event(&daemon->api, event);
 }
 
-static void on_notice(void *data, const struct notice *notice)
+static void on_event(void *data, const struct panel_event *event)
 {
 	struct daemon *daemon = data;
 	struct policy *policy = &daemon->policy;
 	const int64_t time_s = clock_wall() / SECOND;
 
-	if (notice->kind == NOTICE_FAULT)
+	if (event->kind == PANEL_EVENT_FAULT)
 		usage_note_fault(&policy->usage, daemon->driver.panel.fault.cause,
 				 time_s >= CLOCK_SET_FROM_S ? time_s : 0);
-	daemon_notice(daemon, notice);
+	daemon_event(daemon, event);
 }
 
 void daemon_warn(struct daemon *daemon, const char *code, const char *message)
 {
-	daemon_notice(daemon, &(struct notice){ NOTICE_WARNING, code, message });
+	daemon_event(daemon, &(struct panel_event){ PANEL_EVENT_WARNING, code, message });
 }
 
 void daemon_reconcile(struct daemon *daemon)
@@ -230,7 +229,7 @@ static int open_socket(struct daemon *daemon, struct error *error)
 static int make_parts(struct daemon *daemon)
 {
 	static const int signals[] = { SIGTERM, SIGINT, SIGHUP, SIGUSR2 };
-	const struct driver_handlers handlers = { on_record, on_ran, on_notice, daemon };
+	const struct driver_handlers handlers = { on_record, on_ran, on_event, daemon };
 	int r = sd_event_new(&daemon->loop);
 
 	for (size_t i = 0; i < ARRAY_SIZE(signals) && r >= 0; i++)

@@ -1,10 +1,10 @@
 /* The running daemon: one loop that joins the hardware, the panel and its clients. */
 #pragma once
 
-#include "api/api.h"
-#include "driver.h"
-#include "handover.h"
-#include "options.h"
+#include "daemon/driver.h"
+#include "daemon/options.h"
+#include "daemon/rpc/api.h"
+#include "daemon/state/handover.h"
 
 struct daemon {
 	const struct options *options;
@@ -44,5 +44,5 @@ void daemon_follow_broker(struct daemon *daemon);
 void daemon_reconcile(struct daemon *daemon);
 
 /* To the log and to clients. */
-void daemon_notice(struct daemon *daemon, const struct notice *notice);
+void daemon_event(struct daemon *daemon, const struct panel_event *event);
 void daemon_warn(struct daemon *daemon, const char *code, const char *message);

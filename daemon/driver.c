@@ -1,40 +1,40 @@
-#include "driver.h"
+#include "daemon/driver.h"
 
 #include <errno.h>
 #include <string.h>
 #include <unistd.h>
 
-#include "base/log.h"
-#include "base/loop.h"
-#include "core/text.h"
+#include "daemon/loop/log.h"
+#include "daemon/loop/loop.h"
+#include "lib/base/text.h"
 
 /* A line that reads back wrong is written again. The pauses let a line with a capacitor settle. */
 #define WRITE_ATTEMPTS 4U
 #define WRITE_PAUSE_US 300U
 
-static void hold_notice(void *data, const struct notice *notice)
+static void hold_event(void *data, const struct panel_event *event)
 {
 	struct driver *driver = data;
 
-	if (driver->notice_count == DRIVER_MAX_NOTICES)
+	if (driver->event_count == DRIVER_MAX_EVENTS)
 		return;
 
-	struct held_notice *held = &driver->notices[driver->notice_count++];
-	held->kind = notice->kind;
-	text_copy(held->code, sizeof(held->code), notice->code);
-	text_copy(held->message.text, sizeof(held->message.text), notice->message);
+	struct held_event *held = &driver->events[driver->event_count++];
+	held->kind = event->kind;
+	text_copy(held->code, sizeof(held->code), event->code);
+	text_copy(held->message.text, sizeof(held->message.text), event->message);
 }
 
-static void pass_on_notices(struct driver *driver)
+static void pass_on_events(struct driver *driver)
 {
-	for (unsigned i = 0; i < driver->notice_count; i++) {
-		const struct held_notice *held = &driver->notices[i];
+	for (unsigned i = 0; i < driver->event_count; i++) {
+		const struct held_event *held = &driver->events[i];
 
-		driver->handlers.notice(
+		driver->handlers.event(
 			driver->handlers.data,
-			&(struct notice){ held->kind, held->code, held->message.text });
+			&(struct panel_event){ held->kind, held->code, held->message.text });
 	}
-	driver->notice_count = 0;
+	driver->event_count = 0;
 }
 
 static void note(struct driver *driver, unsigned signal, struct trace_entry entry)
@@ -65,8 +65,8 @@ static void warn_unconfirmed(struct driver *driver, signal_set signals)
 		  "wrote",
 		  names);
 	if (signals)
-		hold_notice(driver,
-			    &(struct notice){ NOTICE_WARNING, "unconfirmed", message.text });
+		hold_event(driver, &(struct panel_event){ PANEL_EVENT_WARNING, "unconfirmed",
+							  message.text });
 }
 
 static void keep_record(struct driver *driver)
@@ -239,7 +239,7 @@ void driver_run(struct driver *driver)
 	while (driver->hw && (action = panel_next(&driver->panel, clock_now())).kind != ACTION_REST)
 		perform(driver, &action);
 	timer_arm(driver->timer, action.at_us);
-	pass_on_notices(driver);
+	pass_on_events(driver);
 	driver->handlers.ran(driver->handlers.data);
 }
 
@@ -303,8 +303,8 @@ static signal_set guess_levels(const struct config *config, struct found *found,
 	const signal_set steps = profile_steps(profile, profile->step_count);
 
 	if (found->duty == 0) {
-		found->doubtful = unproven == gpio_outputs(config);
-		return found->doubtful ? unproven : found->high;
+		found->levels_unknown = unproven == gpio_outputs(config);
+		return found->levels_unknown ? unproven : found->high;
 	}
 
 	const unsigned pwm = (unsigned)profile_find_kind(profile, SIGNAL_PWM);
@@ -313,7 +313,7 @@ static signal_set guess_levels(const struct config *config, struct found *found,
 
 	if (!(beneath & unproven & ~found->high))
 		return found->high;
-	found->doubtful = !wanted_lit;
+	found->levels_unknown = !wanted_lit;
 	return steps | (wanted_lit ? profile_default_pins(profile) : unproven);
 }
 
@@ -430,7 +430,7 @@ int driver_init(struct driver *driver, sd_event *loop, const struct config *conf
 {
 	driver->loop = loop;
 	driver->handlers = *handlers;
-	panel_init(&driver->panel, config, hold_notice, driver);
+	panel_init(&driver->panel, config, hold_event, driver);
 	driver->bus_job = (struct job){
 		.name = "i2c", .work = run_transfer, .done = on_transferred, .data = driver
 	};

@@ -3,12 +3,12 @@
 
 #include <stdatomic.h>
 
-#include "base/job.h"
-#include "core/panel.h"
-#include "core/trace.h"
-#include "hw/hw.h"
+#include "daemon/hw/hw.h"
+#include "daemon/loop/job.h"
+#include "daemon/panel/panel.h"
+#include "daemon/panel/trace.h"
 
-#define DRIVER_MAX_NOTICES 8U
+#define DRIVER_MAX_EVENTS 8U
 
 /* What is known of the outputs beyond what they read. A successor needs it. */
 struct output_record {
@@ -29,7 +29,7 @@ struct driver_handlers {
 	void (*record)(void *data, const struct output_record *record);
 	/* These two are called only after the edges that were due have been made. */
 	void (*ran)(void *data);
-	notice_handler *notice;
+	panel_event_handler *event;
 	void *data;
 };
 
@@ -42,12 +42,12 @@ struct driver {
 	sd_event *loop;
 	sd_event_source *timer;
 	struct driver_handlers handlers;
-	struct held_notice {
-		enum notice_kind kind;
+	struct held_event {
+		enum panel_event_kind kind;
 		char code[PROFILE_NAME_SIZE];
 		struct error message;
-	} notices[DRIVER_MAX_NOTICES];
-	unsigned notice_count;
+	} events[DRIVER_MAX_EVENTS];
+	unsigned event_count;
 
 	struct job bus_job;
 	struct action transfer;

@@ -3,10 +3,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/log.h"
-#include "base/loop.h"
-#include "check.h"
-#include "daemon.h"
+#include "daemon/check.h"
+#include "daemon/daemon.h"
+#include "daemon/loop/log.h"
+#include "daemon/loop/loop.h"
 
 #define RESTART_PAUSE_S 5
 

@@ -1,7 +1,7 @@
 /* paneld's command line. */
 #pragma once
 
-#include "store/store.h"
+#include "lib/config/load.h"
 
 #define EXIT_USAGE 2
 

@@ -1,12 +1,12 @@
-#include "probe.h"
+#include "daemon/probe.h"
 
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/job.h"
-#include "core/text.h"
-#include "hw/sensor.h"
+#include "daemon/hw/sensor.h"
+#include "daemon/loop/job.h"
+#include "lib/base/text.h"
 
 #define PATIENCE_US (5 * SECOND)
 #define WHERE_SIZE sizeof(((struct policy_config *)0)->sensors[0])

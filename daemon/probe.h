@@ -3,7 +3,7 @@
 
 #include <systemd/sd-event.h>
 
-#include "policy/sensors.h"
+#include "daemon/control/sensors.h"
 
 struct probe_setup {
 	sd_event *loop;

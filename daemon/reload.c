@@ -1,11 +1,11 @@
-#include "reload.h"
+#include "daemon/reload.h"
 
 #include <errno.h>
 #include <stdlib.h>
 
-#include "base/job.h"
-#include "base/log.h"
-#include "memory.h"
+#include "daemon/loop/job.h"
+#include "daemon/loop/log.h"
+#include "daemon/state/persistence.h"
 
 /* systemd lets go of the old lines a moment after it is told to. */
 #define OPEN_RETRY_US (50 * MILLISECOND)

@@ -2,7 +2,7 @@
  */
 #pragma once
 
-#include "daemon.h"
+#include "daemon/daemon.h"
 
 int reload_new(struct daemon *daemon, struct reload **reload);
 void reload_free(struct reload *reload);

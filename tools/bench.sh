@@ -4,7 +4,7 @@ source tools/lib.sh
 
 # The benchmarks share the system tests' helpers.
 bench() {
-	PANELD_BUILD=build/bench PYTHONPATH=tests/system /usr/bin/python3 tests/bench/main.py "$@"
+	PANELD_BUILD=build/bench PYTHONPATH=tests/system/support /usr/bin/python3 tests/bench/main.py "$@"
 }
 
 need_packages mosquitto python3-paho-mqtt

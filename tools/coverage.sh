@@ -31,8 +31,8 @@ quietly "$dir/check.log" make_variant coverage check VERBOSE=1
 say "System tests"
 PANELD_BUILD=$dir /usr/bin/python3 -m pytest -q -n 8 tests/system
 
-say "Line coverage of daemon/ and protocol/, worst files first"
-quietly "$dir/gcovr.log" gcovr -j "$JOBS" --root . --filter daemon/ --filter protocol/ \
+say "Line coverage of lib/, protocol/ and daemon/, worst files first"
+quietly "$dir/gcovr.log" gcovr -j "$JOBS" --root . --filter lib/ --filter daemon/ --filter protocol/ \
 	--csv "$dir/coverage.csv" --txt "$dir/coverage.txt" "$dir"
 summarise || die "that is under $MIN_PERCENT %; $dir/coverage.txt lists the lines that never ran"
 echo "$dir/coverage.txt lists the lines that never ran."

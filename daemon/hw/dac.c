@@ -1,4 +1,4 @@
-#include "hw/dac.h"
+#include "daemon/hw/dac.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -7,8 +7,8 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "core/text.h"
-#include "hw/sysfs.h"
+#include "daemon/hw/sysfs.h"
+#include "lib/base/text.h"
 
 /* A coarser step could round the full voltage down into a band that must be skipped. */
 #define MAX_STEP_UV 50000

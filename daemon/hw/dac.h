@@ -1,7 +1,7 @@
 /* A voltage output of an IIO device. Voltages are those at the module's pin, after the gain. */
 #pragma once
 
-#include "core/config.h"
+#include "lib/model/config.h"
 
 struct dac {
 	char path[CONFIG_PATH_SIZE]; /* of the raw value */

@@ -9,9 +9,9 @@
 #include <xf86drm.h>
 #include <xf86drmMode.h>
 
-#include "core/text.h"
-#include "hw/drm.h"
-#include "hw/sysfs.h"
+#include "daemon/hw/drm.h"
+#include "daemon/hw/sysfs.h"
+#include "lib/base/text.h"
 
 #define NAME_SIZE 64
 

@@ -1,7 +1,7 @@
 /* Stands in when paneld is built without libdrm. */
 #include <errno.h>
 
-#include "hw/drm.h"
+#include "daemon/hw/drm.h"
 
 int drm_check(const char *name, struct error *error)
 {

@@ -7,7 +7,7 @@
  */
 #pragma once
 
-#include "core/video.h"
+#include "lib/model/video.h"
 
 /* What the last reading found. Zero it at the start, and for another connector. */
 struct drm {

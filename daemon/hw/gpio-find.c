@@ -1,11 +1,11 @@
-#include "hw/gpio-find.h"
+#include "daemon/hw/gpio-find.h"
 
 #include <errno.h>
 #include <glob.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "core/text.h"
+#include "lib/base/text.h"
 
 #define CHIPS "/dev/gpiochip*"
 

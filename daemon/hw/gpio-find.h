@@ -1,7 +1,7 @@
 /* From what a config calls a line to the line. */
 #pragma once
 
-#include "hw/gpio.h"
+#include "daemon/hw/gpio.h"
 
 /* `where` is a line's name, or CHIP:OFFSET with the chip's label or name. */
 int gpio_find(const char *where, struct gpio_line *line, struct error *error);

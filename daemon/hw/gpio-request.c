@@ -1,4 +1,4 @@
-#include "hw/gpio-request.h"
+#include "daemon/hw/gpio-request.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -7,9 +7,9 @@
 #include <sys/ioctl.h>
 #include <unistd.h>
 
-#include "core/text.h"
-#include "hw/gpio-find.h"
-#include "hw/sysfs.h"
+#include "daemon/hw/gpio-find.h"
+#include "daemon/hw/sysfs.h"
+#include "lib/base/text.h"
 
 /* Without a direction the kernel leaves each line as it is. */
 static int request_as_is(int chip, const struct gpio_output *outputs, unsigned count)

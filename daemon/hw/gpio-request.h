@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "hw/gpio.h"
+#include "daemon/hw/gpio.h"
 
 struct gpio_output {
 	const struct gpio_line *line;

@@ -1,7 +1,7 @@
 /* What paneld needs of libgpiod, alike for its versions 1.6 and 2. */
 #pragma once
 
-#include "core/config.h"
+#include "lib/model/config.h"
 
 #define GPIO_CONSUMER "paneld"
 #define GPIO_NAME_SIZE 32

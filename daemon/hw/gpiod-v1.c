@@ -2,8 +2,8 @@
 #include <gpiod.h>
 #include <stdlib.h>
 
-#include "core/text.h"
-#include "hw/gpio.h"
+#include "daemon/hw/gpio.h"
+#include "lib/base/text.h"
 
 struct gpio_input {
 	struct gpiod_chip *chip;

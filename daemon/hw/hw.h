@@ -3,10 +3,13 @@
 
 #include <systemd/sd-event.h>
 
-#include "core/settings.h"
+#include "lib/model/settings.h"
 #include "protocol/twowire.h"
 
 #define HW_MAX_REQUESTS 4U
+
+/* From `write`: it has begun, and hw_setup's `written` will give the result. */
+#define HW_WRITE_PENDING 1
 
 struct hw;
 
@@ -36,6 +39,7 @@ struct hw_ops {
 struct hw {
 	const struct hw_ops *ops;
 	struct hw_requests requests;
+	signal_set lines;      /* outputs that are read back after each write, to confirm it */
 	signal_set readable;   /* outputs that are known to read back the level at their pin */
 	signal_set unreadable; /* outputs that can lose a write, and are known not to show that */
 };
@@ -46,8 +50,9 @@ struct hw_setup {
 	const struct config *config; /* it may change later, but not in what is wired where */
 	struct hw_requests
 		adopt; /* an earlier process's, made for the same wiring; they are duplicated */
-	void (*input)(void *data, unsigned signal, int level); /* or a negative errno, once */
-	void (*complain)(void *data, const char *message);     /* from any thread */
+	void (*input)(void *data, unsigned signal, int level);      /* or a negative errno, once */
+	void (*written)(void *data, int result, const char *cause); /* NULL cause: see the errno */
+	void (*complain)(void *data, const char *message);          /* from any thread */
 	void *data;
 };
 

@@ -1,4 +1,4 @@
-#include "hw/i2c.h"
+#include "daemon/hw/i2c.h"
 
 #include <endian.h>
 #include <errno.h>
@@ -11,7 +11,7 @@
 #include <sys/ioctl.h>
 #include <unistd.h>
 
-#include "core/text.h"
+#include "lib/base/text.h"
 
 static int prepare(int fd, uint32_t address, struct error *error)
 {

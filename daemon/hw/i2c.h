@@ -1,7 +1,7 @@
 /* One device on a Linux I2C bus. It is never probed: an empty transfer is illegal to the module. */
 #pragma once
 
-#include "core/config.h"
+#include "lib/model/config.h"
 #include "protocol/twowire.h"
 
 /* Returns the descriptor. */

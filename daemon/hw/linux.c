@@ -4,16 +4,16 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "base/loop.h"
-#include "core/text.h"
-#include "hw/dac.h"
-#include "hw/drm.h"
-#include "hw/gpio-find.h"
-#include "hw/gpio-request.h"
-#include "hw/hw.h"
-#include "hw/i2c.h"
-#include "hw/pwm.h"
-#include "hw/sysfs.h"
+#include "daemon/hw/dac.h"
+#include "daemon/hw/drm.h"
+#include "daemon/hw/gpio-find.h"
+#include "daemon/hw/gpio-request.h"
+#include "daemon/hw/hw.h"
+#include "daemon/hw/i2c.h"
+#include "daemon/hw/pwm.h"
+#include "daemon/hw/sysfs.h"
+#include "daemon/loop/loop.h"
+#include "lib/base/text.h"
 
 /* Inputs go before all else in the loop, so one that never stops changing must pause. */
 #define INPUT_PAUSE_US MILLISECOND
@@ -210,6 +210,7 @@ static int open_request(struct board *board, const struct gpio_line *lines, sign
 		outputs[count++] =
 			(struct gpio_output){ &lines[signal], &config->wiring.wires[signal] };
 		*remaining &= ~BIT(signal);
+		board->hw.lines |= BIT(signal);
 		if (is_expander(&lines[signal]))
 			board->hw.readable |= BIT(signal);
 		if (config->wiring.wires[signal].no_readback)

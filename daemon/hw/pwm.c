@@ -1,4 +1,4 @@
-#include "hw/pwm.h"
+#include "daemon/hw/pwm.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -10,8 +10,8 @@
 #include <sys/file.h>
 #include <unistd.h>
 
-#include "core/text.h"
-#include "hw/sysfs.h"
+#include "daemon/hw/sysfs.h"
+#include "lib/base/text.h"
 
 #define NANOSECONDS UINT64_C(1000000000)
 

@@ -1,7 +1,7 @@
 /* A PWM channel in sysfs. It stays exported, and enabled: a disabled one has no defined level. */
 #pragma once
 
-#include "core/config.h"
+#include "lib/model/config.h"
 
 struct pwm;
 

@@ -1,4 +1,4 @@
-#include "hw/sensor.h"
+#include "daemon/hw/sensor.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -8,8 +8,8 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "core/text.h"
-#include "hw/sysfs.h"
+#include "daemon/hw/sysfs.h"
+#include "lib/base/text.h"
 
 #define NAME_SIZE 64
 #define LIST_SIZE 400

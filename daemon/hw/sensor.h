@@ -1,8 +1,8 @@
 /* Thermometers and light sensors in sysfs. */
 #pragma once
 
-#include "core/error.h"
-#include "core/policy-config.h"
+#include "lib/base/error.h"
+#include "lib/model/policy-config.h"
 
 /*
  * Gives degrees Celsius or lux, and may block. `where` is a file's path, which may hold a '*', or

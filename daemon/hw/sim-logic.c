@@ -1,4 +1,4 @@
-#include "hw/sim-logic.h"
+#include "daemon/hw/sim-logic.h"
 
 #define NEEDED_PERCENT 70
 #define CODE_HOLD_US (100 * MILLISECOND)

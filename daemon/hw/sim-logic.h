@@ -1,7 +1,7 @@
 /* The simulated module's logic: what its pins and registers make it do. The caller locks. */
 #pragma once
 
-#include "core/settings.h"
+#include "lib/model/settings.h"
 #include "protocol/twowire.h"
 
 struct sim_logic {

@@ -3,9 +3,9 @@
 #include <poll.h>
 #include <stdlib.h>
 
-#include "base/loop.h"
-#include "hw/hw.h"
-#include "hw/sim-logic.h"
+#include "daemon/hw/hw.h"
+#include "daemon/hw/sim-logic.h"
+#include "daemon/loop/loop.h"
 
 #define TRANSFER_MS 1
 #define HUNG_TRANSFER_MS 1000 /* as Linux gives a stuck bus */
@@ -188,7 +188,7 @@ static int sim_write(struct hw *hw, unsigned signal, uint32_t value)
 	if (!is_up(sim, profile->step_count))
 		sim->struck_us = NEVER;
 	else if (sim->struck_us == NEVER)
-		sim->struck_us = clock_now() + sim_time_needed(profile, EVENT_JUDGE);
+		sim->struck_us = clock_now() + sim_time_needed(profile, EVENT_FAULT_CHECK);
 	timer_arm(sim->timer, 0);
 	return 0;
 }

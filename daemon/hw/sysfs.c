@@ -1,4 +1,4 @@
-#include "hw/sysfs.h"
+#include "daemon/hw/sysfs.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -9,7 +9,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "core/text.h"
+#include "lib/base/text.h"
 
 int sysfs_read(int dir, const char *name, char *text, size_t size)
 {

@@ -2,8 +2,8 @@
 #include <poll.h>
 #include <sys/eventfd.h>
 
-#include "base/loop.h"
-#include "mqtt/session.h"
+#include "daemon/loop/loop.h"
+#include "daemon/mqtt/session.h"
 
 #define PAUSE_MIN_US (500 * MILLISECOND)
 #define PAUSE_MAX_US (10 * SECOND)

@@ -1,5 +1,5 @@
 /* The event loop's side of the link. */
-#include "mqtt/link.h"
+#include "daemon/mqtt/link.h"
 
 #include <errno.h>
 #include <mosquitto.h>
@@ -8,8 +8,8 @@
 #include <sys/eventfd.h>
 #include <unistd.h>
 
-#include "base/loop.h"
-#include "mqtt/shared.h"
+#include "daemon/loop/loop.h"
+#include "daemon/mqtt/shared.h"
 
 #define GOODBYE_US (2 * SECOND)
 

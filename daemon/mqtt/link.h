@@ -6,8 +6,8 @@
 
 #include <systemd/sd-event.h>
 
-#include "core/config.h"
-#include "mqtt/message.h"
+#include "lib/model/config.h"
+#include "lib/mqtt/message.h"
 #include "protocol/topics.h"
 
 #define LINK_MAX_PAYLOAD ((size_t)64 * 1024)

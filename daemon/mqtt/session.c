@@ -1,4 +1,4 @@
-#include "mqtt/session.h"
+#include "daemon/mqtt/session.h"
 
 #include <errno.h>
 #include <mosquitto.h>
@@ -8,10 +8,10 @@
 #include <string.h>
 #include <sys/eventfd.h>
 
-#include "base/log.h"
-#include "base/loop.h"
-#include "core/text.h"
-#include "mqtt/dial.h"
+#include "daemon/loop/log.h"
+#include "daemon/loop/loop.h"
+#include "lib/base/text.h"
+#include "lib/mqtt/dial.h"
 
 #define QOS 1
 #define MAX_IN_FLIGHT 8U

@@ -1,7 +1,7 @@
 /* One attempt to reach the broker, with a client of its own, and the traffic while it lasts. */
 #pragma once
 
-#include "mqtt/shared.h"
+#include "daemon/mqtt/shared.h"
 
 enum session_end {
 	SESSION_FAILED,    /* it never came up */

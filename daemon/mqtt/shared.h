@@ -3,7 +3,7 @@
 
 #include <pthread.h>
 
-#include "mqtt/link.h"
+#include "daemon/mqtt/link.h"
 
 /* With the inbox full the socket is not read, so the backlog stays with the broker. */
 #define INBOX_LIMIT 32U

@@ -1,8 +1,8 @@
 /* A bare echo client: it publishes each command again, padded to a size. */
 #include <string.h>
 
-#include "support-mqtt.h"
-#include "support.h"
+#include "tests/bench/support-mqtt.h"
+#include "tests/bench/support.h"
 
 struct echo {
 	const char *topic;

@@ -3,7 +3,7 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
-#include "support.h"
+#include "tests/bench/support.h"
 
 int main(int argc, char **argv)
 {

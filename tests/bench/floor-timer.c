@@ -4,7 +4,7 @@
 #include <sys/timerfd.h>
 #include <unistd.h>
 
-#include "support.h"
+#include "tests/bench/support.h"
 
 int main(int argc, char **argv)
 {

@@ -7,8 +7,8 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "support-mqtt.h"
-#include "support.h"
+#include "tests/bench/support-mqtt.h"
+#include "tests/bench/support.h"
 
 #define MAX_IN_FLIGHT 16
 #define PATIENCE_NS (60 * SECOND_NS)

@@ -9,7 +9,7 @@
 #include <sys/un.h>
 #include <unistd.h>
 
-#include "support.h"
+#include "tests/bench/support.h"
 
 static int connect_to(const char *path)
 {

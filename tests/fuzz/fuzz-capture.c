@@ -2,7 +2,7 @@
 #include <math.h>
 
 #include "cli/capture.h"
-#include "tests/fuzz/support.h"
+#include "tests/fuzz/support/support.h"
 
 struct watch {
 	bool begun;

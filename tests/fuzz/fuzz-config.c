@@ -1,7 +1,7 @@
 /* A config file, for the module that it names or else for any. */
-#include "store/store.h"
-#include "tests/fuzz/rig.h"
-#include "tests/fuzz/support.h"
+#include "lib/config/load.h"
+#include "tests/fuzz/support/rig.h"
+#include "tests/fuzz/support/support.h"
 
 static const struct module *choose_module(const char *text)
 {

@@ -1,8 +1,8 @@
 /* A modeline, judged for each module; a number alone is a frame rate to propose a mode for. */
-#include "codec/video-json.h"
-#include "core/modeline.h"
-#include "core/text.h"
-#include "tests/fuzz/support.h"
+#include "lib/base/text.h"
+#include "lib/model/modeline.h"
+#include "protocol/video-json.h"
+#include "tests/fuzz/support/support.h"
 
 static void require_round_trip(struct video_mode mode)
 {

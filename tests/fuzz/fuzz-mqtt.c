@@ -1,7 +1,7 @@
 /* An MQTT command: what follows "set/" in the topic, a space, and the payload. */
-#include "codec/mqtt-command.h"
-#include "tests/fuzz/rig.h"
-#include "tests/fuzz/support.h"
+#include "protocol/mqtt-command.h"
+#include "tests/fuzz/support/rig.h"
+#include "tests/fuzz/support/support.h"
 
 static void require_round_trip(const struct change *change)
 {

@@ -1,8 +1,8 @@
 /* A module's profile, with every signal wired. */
-#include "core/text.h"
-#include "store/store.h"
-#include "tests/fuzz/rig.h"
-#include "tests/fuzz/support.h"
+#include "lib/base/text.h"
+#include "lib/config/load.h"
+#include "tests/fuzz/support/rig.h"
+#include "tests/fuzz/support/support.h"
 
 #define RULES "[rules]\n"
 #define PICK(words, state) (words)[(size_t)rand_r(state) % ARRAY_SIZE(words)]

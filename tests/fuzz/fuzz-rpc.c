@@ -1,8 +1,8 @@
 /* One connection's JSON-RPC texts, a line each, against the real methods and a real panel. */
-#include "api/exchange.h"
-#include "codec/schedule-json.h"
-#include "tests/fuzz/rig.h"
-#include "tests/fuzz/support.h"
+#include "daemon/rpc/exchange.h"
+#include "protocol/schedule-json.h"
+#include "tests/fuzz/support/rig.h"
+#include "tests/fuzz/support/support.h"
 
 #define MAX_LINES 16U
 #define LINE_GAP_US (700 * MILLISECOND)
@@ -66,9 +66,9 @@ static uint32_t simulation(void *data, struct settings *module)
 	return 0;
 }
 
-static void on_notice(void *data, const struct notice *notice)
+static void on_event(void *data, const struct panel_event *event)
 {
-	api_notice(&host.api, notice);
+	api_publish_event(&host.api, event);
 }
 
 static void on_broadcast(void *data, const char *text)
@@ -105,14 +105,14 @@ static void on_reply(struct origin *origin, const struct buffer *reply)
 static void start(const struct config *config, bool read_only)
 {
 	host = (struct host){
-		.origin = { on_reply, !read_only, read_only, &host.waiting, false },
+		.origin = { on_reply, !read_only, read_only, .waiting = &host.waiting },
 		.policy.orders.brightness = setting_table[SETTING_BRIGHTNESS].initial,
 		.api = { .panel = &host.rig.panel,
 			 .policy = &host.policy,
 			 .trace = &host.trace,
 			 .host = { reconcile, reschedule, reload, inject, simulation } },
 	};
-	rig_init(&host.rig, config, on_notice, NULL);
+	rig_init(&host.rig, config, on_event, NULL);
 	api_reconfigured(&host.api);
 	reschedule(NULL);
 	reconcile(NULL);

@@ -1,7 +1,7 @@
 /* A schedule's lines. */
-#include "policy/schedule-text.h"
-#include "policy/schedule.h"
-#include "tests/fuzz/support.h"
+#include "lib/model/schedule-text.h"
+#include "lib/model/schedule.h"
+#include "tests/fuzz/support/support.h"
 
 #define DAY_S INT64_C(86400)
 

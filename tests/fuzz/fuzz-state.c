@@ -1,7 +1,7 @@
 /* The state file. */
-#include "codec/state-json.h"
-#include "tests/fuzz/rig.h"
-#include "tests/fuzz/support.h"
+#include "daemon/state/state-json.h"
+#include "tests/fuzz/support/rig.h"
+#include "tests/fuzz/support/support.h"
 
 static void require_round_trip(const struct state *state)
 {

@@ -2,10 +2,12 @@
 import contextlib
 import itertools
 import pathlib
+import sys
 import tempfile
 
 import pytest
 
+sys.path.append(str(pathlib.Path(__file__).resolve().parent / "support"))
 pytest.register_assert_rewrite("broker", "daemon", "harness", "rpc")
 
 from broker import Broker  # noqa: E402

@@ -79,7 +79,7 @@ def test_each_link_leads_somewhere(page):
 @pytest.mark.parametrize("source, page", [("config-keys.c", "configuration.md"),
                                           ("profile-file.c", "modules.md")])
 def test_each_key_is_in_its_section(source, page):
-    table = (ROOT / "daemon/store" / source).read_text()
+    table = (ROOT / "lib/config" / source).read_text()
     keys = re.findall(r'\{ "(\w+)",\s+"(\w+)",\s+\w+,', table)
     sections = dict(re.findall(r"^## \[(\w+)\]\n(.*?)(?=^## |\Z)",
                                (ROOT / "docs" / page).read_text(), re.M | re.S))

@@ -1,6 +1,6 @@
 /* The checker must object when a daemon does wrong, or the storms prove nothing. */
-#include "bench.h"
-#include "support.h"
+#include "tests/unit/support/bench.h"
+#include "tests/unit/support/support.h"
 
 static struct rule *find_rule(struct config *config, const char *label)
 {

@@ -1,9 +1,9 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "store/ini.h"
-#include "store/store.h"
-#include "support.h"
+#include "lib/base/ini.h"
+#include "lib/config/load.h"
+#include "tests/unit/support/support.h"
 
 #define HEAD "[panel]\nmodel = V460H1-LH9\n"
 #define CLEAN(eol)                                                                                 \

@@ -1,10 +1,10 @@
 #include <stdlib.h>
 
-#include "bench.h"
-#include "store/file.h"
-#include "store/keys.h"
-#include "store/store.h"
-#include "support.h"
+#include "lib/base/file.h"
+#include "lib/base/keys.h"
+#include "lib/config/load.h"
+#include "tests/unit/support/bench.h"
+#include "tests/unit/support/support.h"
 
 static void curves_rise_over_the_legal_range(void **state)
 {

@@ -3,9 +3,9 @@
  * call of a power cycle fails in turn, in each way that it can. The linker puts the clock, the
  * timer and the bus's thread in the test's hands.
  */
-#include "bench.h"
-#include "driver.h"
-#include "support.h"
+#include "daemon/driver.h"
+#include "tests/unit/support/bench.h"
+#include "tests/unit/support/support.h"
 
 #define CALL_US 20
 #define TRANSFER_US 2000
@@ -34,8 +34,8 @@ struct rig {
 	signal_set broken;
 	signal_set raised; /* they rose, or may have, and no call to lower them has worked since */
 	unsigned victim;   /* the signal of the first call that failed */
-	unsigned notices[NOTICE_WARNING + 1];
-	struct error first_notice;
+	unsigned events[PANEL_EVENT_WARNING + 1];
+	struct error first_event;
 	bool guard_refused;
 };
 
@@ -147,17 +147,17 @@ static void on_ran(void *data)
 {
 }
 
-static void on_notice(void *data, const struct notice *notice)
+static void on_event(void *data, const struct panel_event *event)
 {
-	rig.notices[notice->kind]++;
-	rig.guard_refused |= strstr(notice->message, "guard") != NULL;
-	if (!rig.first_notice.text[0])
-		error_set(&rig.first_notice, 0, "%s: %s", notice->code, notice->message);
+	rig.events[event->kind]++;
+	rig.guard_refused |= strstr(event->message, "guard") != NULL;
+	if (!rig.first_event.text[0])
+		error_set(&rig.first_event, 0, "%s: %s", event->code, event->message);
 }
 
 static void rig_init(sd_event *loop, const struct config *config, enum module module)
 {
-	static const struct driver_handlers handlers = { on_record, on_ran, on_notice, NULL };
+	static const struct driver_handlers handlers = { on_record, on_ran, on_event, NULL };
 	const struct profile *profile = &config->profile;
 
 	memset(&rig, 0, sizeof(rig));
@@ -212,7 +212,7 @@ static void require(bool holds, const char *complaint)
 			 rig.config->profile.model, rig.failing_call,
 			 rig.config->profile.signals[rig.victim].name, rig.flaws,
 			 holds ? "a rule was broken" : complaint, rig.checker.verdict,
-			 rig.first_notice.text);
+			 rig.first_event.text);
 }
 
 static bool is_lit(void)
@@ -276,18 +276,18 @@ static void require_safest_state(void)
 static void require_report(void)
 {
 	const char *name = rig.config->profile.signals[rig.victim].name;
-	const char *text = rig.first_notice.text;
+	const char *text = rig.first_event.text;
 
 	if (!bus_is_victim())
-		require(rig.notices[NOTICE_FAULT] && strstr(text, "hardware: cannot set") &&
+		require(rig.events[PANEL_EVENT_FAULT] && strstr(text, "hardware: cannot set") &&
 				strstr(text, name) && strstr(text, strerror(EIO)),
 			"the fault was not reported");
 	else if (rig.flaws & FLAW_LASTS)
 		require(strstr(text, "does not answer on I2C"), "the dead bus was not reported");
 	if (!(rig.flaws & FLAW_LASTS))
-		require(!rig.notices[NOTICE_LATCHED], "one failure latched");
+		require(!rig.events[PANEL_EVENT_LATCHED], "one failure latched");
 	else if (!bus_is_victim())
-		require(rig.notices[NOTICE_LATCHED] || !rig.driver.panel.history.high,
+		require(rig.events[PANEL_EVENT_LATCHED] || !rig.driver.panel.history.high,
 			"a line that stays up did not latch");
 }
 
@@ -305,7 +305,7 @@ static void fail_each_call(sd_event *loop, const struct config *config, enum mod
 {
 	rig_init(loop, config, module);
 	power_cycle();
-	require(checker_is_at(&rig.checker, 0) && !rig.first_notice.text[0], "it is not just off");
+	require(checker_is_at(&rig.checker, 0) && !rig.first_event.text[0], "it is not just off");
 	assert_true(driver_release(&rig.driver));
 
 	const uint32_t calls = rig.calls;

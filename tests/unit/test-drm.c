@@ -5,9 +5,9 @@
 #include <xf86drm.h>
 #include <xf86drmMode.h>
 
-#include "hw/drm.h"
-#include "support.h"
-#include "tree.h"
+#include "daemon/hw/drm.h"
+#include "tests/unit/stand-ins/tree.h"
+#include "tests/unit/support/support.h"
 
 #define LVDS "/sys/class/drm/card1-LVDS-1/"
 

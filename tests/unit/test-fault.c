@@ -1,5 +1,5 @@
-#include "bench.h"
-#include "support.h"
+#include "tests/unit/support/bench.h"
+#include "tests/unit/support/support.h"
 
 static void light(struct bench *bench, struct config *config, enum module module)
 {
@@ -40,7 +40,7 @@ static void a_pin_that_is_bad_as_the_strike_ends_counts(void **state)
 		bench_fault_pin(&bench, true);
 		bench_set(&bench, POWER_STANDBY, -1, 0);
 		bench_run(&bench, MINUTE);
-		assert_int_equal(bench.notices[NOTICE_FAULT], 0);
+		assert_int_equal(bench.events[PANEL_EVENT_FAULT], 0);
 		bench_set(&bench, POWER_ON, -1, 0);
 		bench_run(&bench, (330 + 300 + module_facts[module].strike_ms) * MILLISECOND - 1);
 		assert_int_equal(panel_inverter(&bench.panel), INVERTER_STARTING);
@@ -68,8 +68,8 @@ static void retries_back_off_and_then_latch(void **state)
 	bench_run(&bench, HOUR);
 	assert_true(checker_is_at(&bench.checker, 0));
 	assert_int_equal(panel_phase(&bench.panel), PHASE_FAULT);
-	assert_int_equal(bench.notices[NOTICE_FAULT], 3);
-	assert_int_equal(bench.notices[NOTICE_LATCHED], 1);
+	assert_int_equal(bench.events[PANEL_EVENT_FAULT], 3);
+	assert_int_equal(bench.events[PANEL_EVENT_LATCHED], 1);
 	assert_int_equal(bench_set(&bench, POWER_ON, 7, 0), -ENOTRECOVERABLE);
 	assert_int_equal(bench.panel.settings.values[SETTING_BRIGHTNESS], 100);
 
@@ -92,7 +92,7 @@ static void only_faults_far_apart_are_forgiven(void **state)
 			bench_fault_pin(&bench, false);
 			bench_run(&bench, far ? 11 * MINUTE : 9 * MINUTE);
 		}
-		assert_int_equal(bench.notices[NOTICE_RECOVERED], far ? 5 : 2);
+		assert_int_equal(bench.events[PANEL_EVENT_RECOVERED], far ? 5 : 2);
 		assert_int_equal(panel_phase(&bench.panel), far ? PHASE_ON : PHASE_FAULT);
 	}
 }
@@ -124,13 +124,13 @@ static void fail_from(const struct bench *start, enum call_outcome failure, unsi
 	bench.failure = failure;
 	bench.failing = count;
 	bench_run(&bench, MINUTE);
-	assert_int_equal(bench.notices[NOTICE_FAULT] > 0, true);
+	assert_int_equal(bench.events[PANEL_EVENT_FAULT] > 0, true);
 	bench.failing = 0;
 	bench_run(&bench, MINUTE);
 	if (count == 1)
 		assert_true(checker_is_at(&bench.checker, bench_steps_of(&bench, power)));
 	else
-		assert_true(checker_is_at(&bench.checker, 0) && bench.notices[NOTICE_LATCHED]);
+		assert_true(checker_is_at(&bench.checker, 0) && bench.events[PANEL_EVENT_LATCHED]);
 	assert_string_equal(bench_verdict(&bench), "");
 }
 

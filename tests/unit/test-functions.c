@@ -1,7 +1,7 @@
 /* Frames, voltages and serial numbers, against values worked out from the datasheets. */
-#include "bench.h"
 #include "protocol/twowire.h"
-#include "support.h"
+#include "tests/unit/support/bench.h"
+#include "tests/unit/support/support.h"
 
 static void assert_frame(unsigned command, uint32_t value, bool long_form, const char *bytes)
 {
@@ -140,7 +140,7 @@ static void a_bad_bus_is_given_up_and_tried_again(void **state)
 		bench_set_one(&bench, SETTING_ROTATE, 180);
 		bench_run(&bench, HOUR);
 		assert_in_range(bench.transfers, 2, 6);
-		assert_int_equal(bench.notices[NOTICE_WARNING], 1);
+		assert_int_equal(bench.events[PANEL_EVENT_WARNING], 1);
 		assert_true(bench.panel.stalled && panel_is_lit(&bench.panel));
 
 		bench.bus = BUS_WORKS;

@@ -4,12 +4,12 @@
 #include <stdio.h>
 #include <unistd.h>
 
-#include "bench.h"
-#include "devices.h"
-#include "hw/gpio-find.h"
-#include "hw/hw.h"
-#include "support.h"
-#include "tree.h"
+#include "daemon/hw/gpio-find.h"
+#include "daemon/hw/hw.h"
+#include "tests/unit/stand-ins/devices.h"
+#include "tests/unit/stand-ins/tree.h"
+#include "tests/unit/support/bench.h"
+#include "tests/unit/support/support.h"
 
 struct board {
 	struct config config;

@@ -2,10 +2,10 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "bench.h"
-#include "policy/policy.h"
-#include "policy/schedule-text.h"
-#include "support.h"
+#include "daemon/control/policy.h"
+#include "lib/model/schedule-text.h"
+#include "tests/unit/support/bench.h"
+#include "tests/unit/support/support.h"
 
 #define NEW_YEAR_2027_S INT64_C(1798761600)
 

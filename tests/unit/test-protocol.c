@@ -1,7 +1,7 @@
-#include "codec/mqtt-command.h"
 #include "protocol/jsonrpc.h"
+#include "protocol/mqtt-command.h"
 #include "protocol/topics.h"
-#include "support.h"
+#include "tests/unit/support/support.h"
 
 static int parse_code(const char *text, size_t length)
 {

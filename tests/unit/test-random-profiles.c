@@ -4,12 +4,12 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-#include "core/panel.h"
-#include "core/rules.h"
-#include "random-profile.h"
-#include "rule-checker.h"
-#include "store/store.h"
-#include "support.h"
+#include "daemon/panel/panel.h"
+#include "lib/config/load.h"
+#include "lib/config/rules.h"
+#include "tests/unit/support/random-profile.h"
+#include "tests/unit/support/rule-checker.h"
+#include "tests/unit/support/support.h"
 
 #define PROFILES 600U
 #define MOVES 60U
@@ -36,14 +36,14 @@ static unsigned roll(struct run *run, unsigned count)
 	return (unsigned)rand_r(&run->seed) % count;
 }
 
-static void on_notice(void *data, const struct notice *notice)
+static void on_event(void *data, const struct panel_event *event)
 {
 	struct run *run = data;
 
-	if (notice->kind == NOTICE_FAULT)
-		rule_checker_fail(&run->checker, "%s", notice->message);
-	if (notice->kind == NOTICE_DEADLINE)
-		rule_checker_reported(&run->checker, notice->code);
+	if (event->kind == PANEL_EVENT_FAULT)
+		rule_checker_fail(&run->checker, "%s", event->message);
+	if (event->kind == PANEL_EVENT_DEADLINE)
+		rule_checker_reported(&run->checker, event->code);
 }
 
 static void tell(struct run *run, uint64_t events)
@@ -260,7 +260,7 @@ static unsigned try_seed(struct run *run, unsigned seed, bool verbose)
 		if (rule_is_enforced(&run->config, &run->config.profile.rules[i]))
 			enforced |= BIT(i);
 	rule_checker_init(&run->checker, &run->sheet, enforced);
-	panel_init(&run->panel, &run->config, on_notice, run);
+	panel_init(&run->panel, &run->config, on_event, run);
 	panel_adopt(&run->panel, &(struct found){ .high = run->sheet.fault }, run->now_us);
 	cycle(run);
 	storm(run);

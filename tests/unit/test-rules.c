@@ -1,7 +1,7 @@
-#include "core/rules.h"
-#include "store/profile-file.h"
-#include "store/store.h"
-#include "support.h"
+#include "lib/config/load.h"
+#include "lib/config/profile-file.h"
+#include "lib/config/rules.h"
+#include "tests/unit/support/support.h"
 
 static int parse(const char *rules, struct error *error)
 {

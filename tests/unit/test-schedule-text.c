@@ -1,5 +1,5 @@
-#include "policy/schedule-text.h"
-#include "support.h"
+#include "lib/model/schedule-text.h"
+#include "tests/unit/support/support.h"
 
 static void test_each_form(void **state)
 {

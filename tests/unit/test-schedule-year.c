@@ -2,11 +2,11 @@
 #include <stdlib.h>
 #include <time.h>
 
-#include "bench.h"
-#include "codec/state-json.h"
-#include "policy/policy.h"
-#include "policy/schedule-text.h"
-#include "support.h"
+#include "daemon/control/policy.h"
+#include "daemon/state/state-json.h"
+#include "lib/model/schedule-text.h"
+#include "tests/unit/support/bench.h"
+#include "tests/unit/support/support.h"
 
 /* Minutes and days count from 2027-01-01 00:00, a Friday. */
 #define YEAR_S INT64_C(1798761600)

@@ -3,9 +3,9 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "hw/sensor.h"
-#include "support.h"
-#include "tree.h"
+#include "daemon/hw/sensor.h"
+#include "tests/unit/stand-ins/tree.h"
+#include "tests/unit/support/support.h"
 
 #define IIO0 "/sys/bus/iio/devices/iio:device0/"
 #define IIO1 "/sys/bus/iio/devices/iio:device1/"

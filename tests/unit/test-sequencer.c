@@ -1,7 +1,7 @@
 /* Times are sums of the facts, in milliseconds from the first command. */
-#include "bench.h"
-#include "core/guard.h"
-#include "support.h"
+#include "lib/sequencer/guard.h"
+#include "tests/unit/support/bench.h"
+#include "tests/unit/support/support.h"
 
 #define T0_US (BENCH_START_US + MINUTE)
 
@@ -121,7 +121,7 @@ static void a_missed_maximum_is_reported(void **state)
 		wish(&bench, POWER_ON, 0);
 		bench_stall(&bench, 50 * MILLISECOND + over_us);
 		bench_run(&bench, MINUTE);
-		assert_int_equal(bench.notices[NOTICE_DEADLINE], over_us);
+		assert_int_equal(bench.events[PANEL_EVENT_DEADLINE], over_us);
 		assert_int_equal(bench.panel.missed_deadlines, over_us);
 	}
 }

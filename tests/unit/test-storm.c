@@ -5,8 +5,8 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-#include "storm.h"
-#include "support.h"
+#include "tests/unit/support/storm.h"
+#include "tests/unit/support/support.h"
 
 #define STEPS_PER_TEST 400000
 #define BLOWS_PER_STORM 150
@@ -214,7 +214,7 @@ static void run_storms(enum weather weather)
 	for (uint64_t seed = weather; steps < wanted; seed += WEATHER_COUNT) {
 		run_storm(&storm, configs, seed, false);
 		steps += storm.bench.steps;
-		latches += storm.bench.notices[NOTICE_LATCHED];
+		latches += storm.bench.events[PANEL_EVENT_LATCHED];
 	}
 	print_message("%" PRIu64 " steps, %u latched faults\n", steps, latches);
 	assert_true((latches > 0) == (weather != CALM));

@@ -1,8 +1,8 @@
 /* The PWM and the DAC, on files laid out as Linux lays them out. */
-#include "hw/dac.h"
-#include "hw/pwm.h"
-#include "support.h"
-#include "tree.h"
+#include "daemon/hw/dac.h"
+#include "daemon/hw/pwm.h"
+#include "tests/unit/stand-ins/tree.h"
+#include "tests/unit/support/support.h"
 
 #define CHANNEL "/sys/class/pwm/pwmchip3/pwm1/"
 #define IIO0 "/sys/bus/iio/devices/iio:device0/"

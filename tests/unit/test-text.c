@@ -1,4 +1,4 @@
-#include "support.h"
+#include "tests/unit/support/support.h"
 
 static void copies_say_when_they_truncate(void **state)
 {

@@ -1,9 +1,9 @@
 /* The limits here are typed from section 6.1 of each datasheet, and are per port. */
 #include <math.h>
 
-#include "bench.h"
-#include "core/modeline.h"
-#include "support.h"
+#include "lib/model/modeline.h"
+#include "tests/unit/support/bench.h"
+#include "tests/unit/support/support.h"
 
 struct limits {
 	enum module module;

@@ -21,8 +21,8 @@
  */
 #include <stdlib.h>
 
-#include "support.h"
-#include "walk.h"
+#include "tests/unit/support/support.h"
+#include "tests/unit/support/walk.h"
 
 /* clang-format off */
 #define SET(name, value) { MOVE_SET, SETTING_##name, value }

@@ -7,7 +7,8 @@ import tempfile
 
 import pytest
 
-sys.path.append(str(pathlib.Path(__file__).resolve().parents[1] / "system"))
+TESTS = pathlib.Path(__file__).resolve().parents[1]
+sys.path += [str(TESTS / "vm/support"), str(TESTS / "system/support")]
 pytest.register_assert_rewrite("machine", "panel")
 
 from machine import Machine  # noqa: E402

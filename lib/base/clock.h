@@ -1,0 +1,10 @@
+/* The clocks, in microseconds, and random waits. */
+#pragma once
+
+#include "lib/base/util.h"
+
+int64_t clock_now(void);  /* monotonic */
+int64_t clock_wall(void); /* since 1970 */
+
+/* For spreading waits; not for secrets. The limit is below 2^32. */
+int64_t random_below(int64_t limit);

@@ -1,0 +1,15 @@
+/* Small text files, however an editor saved them. */
+#pragma once
+
+#include <stddef.h>
+
+#include "lib/base/error.h"
+
+#define FILE_MAX_BYTES ((size_t)256 * 1024)
+
+/* Decodes UTF-16 and drops a byte-order mark. The caller frees the text, which holds no NUL. */
+int file_read_text(const char *path, char **text, struct error *error);
+
+/* A relative path counts from the folder of the file that names it, if there is one. */
+int file_resolve(const char *beside, const char *path, char *buffer, size_t size,
+		 struct error *error);

@@ -1,0 +1,50 @@
+/* The syntax of configs and profiles: sections, keys, quotes and comments. */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+
+#include "lib/base/error.h"
+
+#define INI_MAX_ENTRIES 1024
+#define INI_VALUE_SIZE 1024
+
+struct ini_entry {
+	const char *section;
+	const char *key; /* NULL on a section's own line */
+	const char *raw; /* all that follows the '=' */
+	unsigned line;
+};
+
+struct ini {
+	const char *path; /* borrowed; for messages */
+	const char *list_section;
+	char *text;
+	struct ini_entry *entries;
+	unsigned count;
+};
+
+/* How readily a '#' or ';' after an unquoted value is taken for a comment. */
+enum ini_style {
+	INI_PLAIN,  /* after a space */
+	INI_PROSE,  /* between spaces; "Screen #2" must be quoted */
+	INI_SECRET, /* never; it must be quoted, and no message repeats it */
+};
+
+/* Release the result even after a failure. In the list section, which may be NULL, a line with no
+ * '=' is a value under the key "". */
+int ini_parse(struct ini *ini, const char *path, const char *text, const char *list_section,
+	      struct error *error);
+void ini_release(struct ini *ini);
+
+/* Letter case does not matter, and '-', '_' and ' ' are alike. */
+bool ini_names_match(const char *a, const char *b);
+
+const struct ini_entry *ini_find(const struct ini *ini, const char *section, const char *key);
+
+/* The value without quotes or comment. */
+int ini_value(const struct ini_entry *entry, enum ini_style style, char value[INI_VALUE_SIZE],
+	      struct error *error);
+
+/* Puts the file, line and key before the error. */
+int ini_blame(const struct ini *ini, const struct ini_entry *entry, int code, struct error *error);

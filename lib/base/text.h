@@ -1,0 +1,47 @@
+/* Bounded strings, and values as people type them. */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+
+#include "lib/base/util.h"
+
+/* Both truncate to fit, and return false if they had to. */
+bool text_copy(char *buffer, size_t size, const char *text);
+bool text_append(char *buffer, size_t size, const char *format, ...) PRINTF(3);
+
+/* Appends an item to a comma-separated list. */
+void text_list(char *buffer, size_t size, const char *item);
+
+/* Cuts white space off both ends, in place. */
+char *text_trim(char *text);
+
+/* One or more of the ASCII letters and digits, '_' and '-'. */
+bool text_is_identifier(const char *text);
+
+bool text_is_utf8(const char *text, size_t length);
+
+/* Replaces control characters and broken UTF-8 with '?'. */
+void text_scrub(char *text);
+
+/* Finds what a misspelt word meant: set word, zero the rest, and offer each candidate. */
+struct guess {
+	const char *word;
+	const char *best; /* NULL while nothing is close */
+	size_t distance;
+	char offered[320]; /* all of them, as far as they fit */
+	char advice[420];
+};
+void guess_offer(struct guess *guess, const char *candidate);
+
+/* Names the nearest, if one is close, and then all. */
+const char *guess_advice(struct guess *guess);
+
+/* true, on, yes, 1 and their opposites, in any letter case. */
+bool text_to_bool(const char *text, bool *value);
+
+/* A decimal number. With a NULL unit nothing may follow; otherwise unit points at what does. */
+bool text_to_number(const char *text, double *value, const char **unit);
+
+/* "600ms", "0.6 s", "5min", "2h", up to a year. Only zero may go without a unit. */
+bool text_to_duration(const char *text, int64_t *duration_us);

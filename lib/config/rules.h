@@ -1,0 +1,17 @@
+/* Questions about a profile's rules as a whole. */
+#pragma once
+
+#include "lib/model/config.h"
+
+/* Refuses rules that contradict each other or the sequence, naming them. */
+int rules_check(const struct profile *profile, struct error *error);
+
+/*
+ * For a config that has passed rules_check and has its wiring: adds the chains, and marks each rule
+ * that the daemon could not keep as refused. The error is about the first of those. The config can
+ * be run even then.
+ */
+int rules_prepare(struct config *config, struct error *error);
+
+/* Whether the daemon keeps the whole rule with this wiring. */
+bool rule_is_enforced(const struct config *config, const struct rule *rule);

@@ -1,0 +1,112 @@
+/* One installation, as plain data: the module, how it is wired, and its owner's choices. */
+#pragma once
+
+#include "lib/model/policy-config.h"
+#include "lib/model/serial.h"
+
+#define CONFIG_NAME_SIZE 64 /* an id or a group: letters, digits, '_' and '-' */
+#define CONFIG_PATH_SIZE 256
+#define CONFIG_MAX_GROUPS 16
+#define STAGGER_MAX_US HOUR
+
+enum wire_bias {
+	BIAS_NONE,
+	BIAS_PULL_UP,
+	BIAS_PULL_DOWN,
+};
+
+struct wire {
+	char where[128]; /* NAME or CHIP:OFFSET; CHIP:CHANNEL; a device's path */
+	bool active_low; /* the line is low when the module's pin is high */
+	enum wire_bias bias;
+	bool no_readback; /* what the output reads means nothing */
+};
+
+struct wiring {
+	signal_set wired; /* the others are external or left open */
+	struct wire wires[PROFILE_MAX_SIGNALS];
+};
+
+enum on_start {
+	ON_START_LAST,
+	ON_START_ON,
+	ON_START_OFF,
+};
+
+enum curve {
+	CURVE_PERCEPTUAL,
+	CURVE_LINEAR,
+};
+
+struct fault_config {
+	int64_t debounce_us;
+	uint32_t retries;
+	int64_t backoff_us; /* before the first retry; it doubles for each later one */
+};
+
+struct bus_config {
+	bool verify;      /* read each write back */
+	bool long_frames; /* four data bytes, even where one would do */
+};
+
+struct video_config {
+	char connector[64]; /* a DRM connector's name, or empty */
+};
+
+enum mqtt_protocol {
+	PROTOCOL_AUTO,
+	PROTOCOL_5,
+	PROTOCOL_311,
+};
+
+struct mqtt_config {
+	char host[256]; /* empty: no MQTT */
+	uint32_t port;
+	char username[256];
+	char password[1024];
+	char password_file[CONFIG_PATH_SIZE];
+	char prefix[128];
+	char groups[CONFIG_MAX_GROUPS][CONFIG_NAME_SIZE];
+	unsigned group_count;
+	int64_t keepalive_us;
+	enum mqtt_protocol protocol;
+	bool read_only;
+
+	bool tls, verify_name;
+	char ca_file[CONFIG_PATH_SIZE]; /* empty: the system's authorities */
+	char cert_file[CONFIG_PATH_SIZE], key_file[CONFIG_PATH_SIZE];
+
+	bool discovery;
+	char discovery_prefix[128];
+};
+
+struct config {
+	char id[CONFIG_NAME_SIZE];
+	char name[128];
+	char serial[64];
+	char manufactured[SERIAL_DATE_SIZE];
+	enum on_start on_start;
+	int64_t stagger_us;     /* for a power-up that no person asked for */
+	struct profile profile; /* with the config's changes to its waits and backlight applied */
+	struct wiring wiring;
+	enum curve curve;
+	double analog_gain; /* from the DAC to the module's pin */
+	struct bus_config bus;
+	struct video_config video;
+	struct fault_config fault;
+	struct mqtt_config mqtt;
+	struct policy_config policy;
+};
+
+/* Whether a signal of this kind is wired. */
+bool config_has(const struct config *config, enum signal_kind kind);
+
+/* Whether a connector or a link pin tells if the video is valid. */
+bool config_watches_video(const struct config *config);
+
+/* The signal that does a step's work: the analogue input stands in for the PWM. -ENOENT if none is
+ * wired. */
+int config_carrier(const struct config *config, unsigned signal);
+
+/* Whether one can take the other's place while the panel stays lit. */
+bool config_same_hardware(const struct config *a, const struct config *b);

@@ -1,0 +1,33 @@
+/* From brightness to duty, and fades between brightnesses. */
+#pragma once
+
+#include "lib/model/config.h"
+
+#define BRIGHTNESS_MIN 1
+#define BRIGHTNESS_MAX 100
+
+struct duty_range {
+	uint32_t min, max;
+};
+
+/* The duties that brightness covers: the legal ones, unless the config narrows them. */
+struct duty_range dimming_range(const struct backlight *backlight);
+
+/* Strictly rising, from the dimmest duty of that range that is lit to the brightest. */
+uint32_t dimming_duty(const struct backlight *backlight, enum curve curve, double brightness);
+
+/* The analogue input's voltage for a duty, in microvolts. It is never in the band that is skipped.
+ */
+uint32_t dimming_voltage(const struct backlight *backlight, uint32_t duty);
+
+struct fade {
+	double from;
+	double brightness;   /* where it stands */
+	int64_t duration_us; /* 0 when none is running */
+	int64_t start_us;    /* NEVER until the duty is free to change */
+};
+
+void fade_begin(struct fade *fade, double from, int64_t duration_us);
+
+/* Moves the brightness toward `to`, but not before free_us. Returns when to call again. */
+int64_t fade_advance(struct fade *fade, double to, int64_t free_us, int64_t now_us);

@@ -1,0 +1,57 @@
+/* The part of a config that lets a screen look after itself. daemon/policy acts on it. */
+#pragma once
+
+#include "lib/model/profile.h"
+
+#define SCHEDULE_MAX_ENTRIES 64
+#define MINUTES_PER_DAY (24 * 60)
+#define CURVE_MAX_POINTS 8
+
+struct schedule_entry {
+	uint8_t weekdays;            /* a bit each, Monday lowest; 0 for an entry with dates */
+	int32_t first_day, last_day; /* since 1970, inclusive */
+	bool off;                    /* no window starts on these days */
+	uint16_t start_min, end_min; /* from that day's midnight; the end may lie in the next day */
+	uint8_t brightness;          /* 0: none of its own */
+};
+
+struct schedule {
+	struct schedule_entry entries[SCHEDULE_MAX_ENTRIES];
+	unsigned count;
+};
+
+/* The first two are the temperatures. */
+enum sensor {
+	SENSOR_AMBIENT,
+	SENSOR_SURFACE,
+	SENSOR_LIGHT,
+	SENSOR_COUNT,
+};
+#define TEMPERATURES 2
+
+struct heat_config {
+	double limits_c[TEMPERATURES];
+	double margin_c; /* below a limit: where the cap sets in, and where a shutdown ends */
+};
+
+struct light_config {
+	struct curve_point {
+		double lux, brightness;
+	} points[CURVE_MAX_POINTS]; /* rising */
+	unsigned point_count;
+	uint32_t floor, hysteresis; /* in brightness */
+	int64_t smoothing_us;
+};
+
+struct policy_config {
+	struct schedule schedule;
+	enum power outside; /* of the schedule's windows */
+
+	char sensors[SENSOR_COUNT][256]; /* where each is; empty if there is none */
+	int64_t sensor_interval_us;
+	struct heat_config heat;
+	struct light_config light;
+
+	int64_t rest_after_us; /* 0: never warn */
+	int64_t rest_us;
+};

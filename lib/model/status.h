@@ -1,0 +1,27 @@
+/* The words of the status that both the daemon and its clients know. */
+#pragma once
+
+enum phase {
+	PHASE_OFF,
+	PHASE_STARTING,
+	PHASE_STANDBY,
+	PHASE_ON,
+	PHASE_STOPPING,
+	PHASE_FAULT,
+};
+
+enum decider {
+	BY_FAULT,
+	BY_HEAT,
+	BY_PERSON,
+	BY_SCHEDULE,
+	BY_AMBIENT,
+};
+
+enum heat_state {
+	HEAT_UNKNOWN,
+	HEAT_OK,
+	HEAT_COLD,
+	HEAT_CAPPED,
+	HEAT_SHUTDOWN,
+};

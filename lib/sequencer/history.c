@@ -1,0 +1,92 @@
+#include "lib/sequencer/history.h"
+
+#define LONG_AGO (INT64_MIN / 2)
+
+void history_init(struct history *history, signal_set high, uint32_t duty, int64_t now_us)
+{
+	*history = (struct history){ .high = high, .duty = duty };
+	for (unsigned event = 0; event < EVENT_COUNT; event++)
+		history->last_us[event] = now_us;
+}
+
+void history_forget(struct history *history)
+{
+	for (unsigned event = 0; event < EVENT_COUNT; event++)
+		history->last_us[event] = LONG_AGO;
+}
+
+int64_t history_latest(const struct history *history, event_set events)
+{
+	int64_t latest_us = LONG_AGO;
+
+	for (; events; events &= events - 1)
+		latest_us = MAX(latest_us, history->last_us[__builtin_ctzll(events)]);
+	return latest_us;
+}
+
+int64_t history_earliest(const struct history *history, const struct profile *profile,
+			 event_set events)
+{
+	int64_t earliest_us = LONG_AGO;
+
+	/* The pins of one code follow each other at once. */
+	if (history->code_rest)
+		events &= ~BIT(EVENT_CODE);
+	for (unsigned i = 0; i < profile->rule_count + profile->chain_count; i++) {
+		const struct rule *rule = &profile->rules[i];
+
+		if (rule->to & events) {
+			const int64_t ready_us = history_latest(history, rule->from) + rule->min_us;
+
+			earliest_us = MAX(earliest_us, ready_us);
+		}
+	}
+	return earliest_us;
+}
+
+/* Whether the signal of this one edge stands where the edge would leave it. */
+static bool stands_at(const struct history *history, event_set edge)
+{
+	const unsigned event = (unsigned)__builtin_ctzll(edge);
+
+	return (history->high >> (event / 2) & 1) == event % 2;
+}
+
+/* A maximum runs from its first edge until the second is made or the first is undone. */
+static uint64_t update_deadlines(struct history *history, const struct profile *profile,
+				 event_set events, int64_t now_us)
+{
+	uint64_t missed = 0;
+
+	for (unsigned i = 0; i < profile->rule_count; i++) {
+		const struct rule *rule = &profile->rules[i];
+
+		if (rule->max_us == NEVER)
+			continue;
+		if (stands_at(history, rule->from) && !stands_at(history, rule->to)) {
+			if (events & rule->from)
+				history->armed |= BIT(i);
+		} else if (history->armed & BIT(i)) {
+			history->armed &= ~BIT(i);
+			if (now_us - history_latest(history, rule->from) > rule->max_us)
+				missed |= BIT(i);
+		}
+	}
+	return missed;
+}
+
+uint64_t history_record(struct history *history, const struct profile *profile,
+			const struct action *action, int64_t now_us)
+{
+	if (action->kind == ACTION_SET) {
+		history->high &= ~BIT(action->signal);
+		history->high |= action->value ? BIT(action->signal) : 0;
+		if (profile->signals[action->signal].kind == SIGNAL_PWM)
+			history->duty = action->value;
+		history->code_rest = action->code_rest;
+		history->planned_pins = action->planned_pins;
+	}
+	FOR_EACH_BIT(event, action->events)
+		history->last_us[event] = now_us;
+	return update_deadlines(history, profile, action->events, now_us);
+}

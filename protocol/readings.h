@@ -1,0 +1,27 @@
+/* The keys of the status as monitoring systems should show them: Home Assistant and Prometheus. */
+#pragma once
+
+#include "lib/model/config.h"
+#include "lib/model/status.h"
+
+struct reading {
+	const char *key;
+	const char *title;
+	const char *metric;                           /* after "paneld_"; may be NULL */
+	bool (*applies)(const struct config *config); /* in Home Assistant; NULL: always */
+
+	bool alarm;                 /* when it is neither null nor false, */
+	const char *alarm_word;     /* or with this, when it is this word */
+	const char *const *options; /* for one of some words; ends with NULL */
+
+	double metric_scale;                           /* to Prometheus's base unit; 0 means 1 */
+	const char *device_class, *state_class, *unit; /* as Home Assistant names them */
+};
+
+extern const struct reading readings[];
+extern const size_t reading_count;
+
+/* Each ends with NULL. */
+extern const char *const phase_names[];
+extern const char *const decider_names[];
+extern const char *const heat_names[];
