@@ -55,7 +55,8 @@ libcommon_a_SOURCES = \
 	lib/model/settings.c lib/model/settings.h \
 	lib/model/status.h \
 	lib/model/video.c lib/model/video.h \
-	lib/mqtt/dial.c lib/mqtt/dial.h \
+	lib/mqtt/client.c lib/mqtt/client.h \
+	lib/mqtt/failure.c lib/mqtt/failure.h \
 	lib/mqtt/message.c lib/mqtt/message.h \
 	lib/sequencer/guard.c lib/sequencer/guard.h \
 	lib/sequencer/history.c lib/sequencer/history.h \
@@ -120,10 +121,11 @@ libdaemon_a_SOURCES = \
 	daemon/mqtt/bridge-discovery.c \
 	daemon/mqtt/bridge-parts.h \
 	daemon/mqtt/bridge.c daemon/mqtt/bridge.h \
-	daemon/mqtt/connection.c \
-	daemon/mqtt/link.c daemon/mqtt/link.h \
-	daemon/mqtt/session.c daemon/mqtt/session.h \
-	daemon/mqtt/shared.h \
+	daemon/mqtt/connection-plan.h \
+	daemon/mqtt/connection-thread.c daemon/mqtt/connection-thread.h \
+	daemon/mqtt/connection.c daemon/mqtt/connection.h \
+	daemon/mqtt/mailbox.c daemon/mqtt/mailbox.h \
+	daemon/mqtt/traffic.c daemon/mqtt/traffic.h \
 	daemon/options.c daemon/options.h \
 	daemon/panel/fault.c daemon/panel/fault.h \
 	daemon/panel/panel-step.c \

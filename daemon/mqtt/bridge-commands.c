@@ -30,23 +30,24 @@ static void on_reply(struct origin *origin, const struct buffer *reply)
 {
 	struct remote *remote = (struct remote *)origin;
 	const struct config *config = bridge_config(remote->bridge);
-	const struct return_address *answer = &remote->request->answer;
+	const struct response_address *answer = &remote->request->response;
 	char topic[TOPIC_SIZE];
 
 	topic_make(topic, config->mqtt.prefix, SCOPE_PANEL, config->id, "rpc/reply");
 	if (reply)
-		link_publish(remote->bridge->link,
-			     &(struct message){ .topic = answer->topic ? answer->topic : topic,
-						.payload = reply->data,
-						.size = reply->length,
-						.answer = *answer });
+		connection_publish(
+			remote->bridge->connection,
+			&(struct message){ .topic = answer->topic ? answer->topic : topic,
+					   .payload = reply->data,
+					   .size = reply->length,
+					   .response = *answer });
 	remote_free(remote);
 }
 
 static int serve_rpc(struct bridge *bridge, const struct message *message, struct error *error)
 {
 	const struct mqtt_config *mqtt = &bridge_config(bridge)->mqtt;
-	const char *answer = message->answer.topic;
+	const char *answer = message->response.topic;
 
 	if (answer && !topic_takes_replies(answer, mqtt->prefix, mqtt->discovery_prefix))
 		return error_set(error, -EINVAL,
@@ -56,7 +57,7 @@ static int serve_rpc(struct bridge *bridge, const struct message *message, struc
 
 	struct remote *remote = malloc(sizeof(*remote));
 	struct message *request =
-		message_copy(&(struct message){ .topic = "", .answer = message->answer });
+		message_copy(&(struct message){ .topic = "", .response = message->response });
 
 	if (!remote || !request) {
 		free(remote);
@@ -106,7 +107,7 @@ void commands_receive(struct bridge *bridge, const struct message *message)
 		r = error_set(
 			&error, -EINVAL,
 			"the payload is larger than the limit of %zu bytes; send a smaller one",
-			LINK_MAX_PAYLOAD);
+			MQTT_CLIENT_MAX_PAYLOAD);
 	else if (strcmp(leaf, "rpc") == 0)
 		r = serve_rpc(bridge, message, &error);
 	else if (strcmp(leaf, "set") == 0 || strncmp(leaf, "set/", 4) == 0)

@@ -38,7 +38,7 @@ static void status_topic(const struct bridge *bridge, char topic[TOPIC_SIZE])
 }
 
 /* The stored message is read back, since only it tells what an earlier process announced. */
-void announcer_plan(struct bridge *bridge, struct link_plan *plan)
+void announcer_plan(struct bridge *bridge, struct connection_plan *plan)
 {
 	const struct config *config = bridge_config(bridge);
 	char topic[TOPIC_SIZE] = "";

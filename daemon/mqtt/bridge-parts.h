@@ -2,15 +2,16 @@
 #pragma once
 
 #include "daemon/mqtt/bridge.h"
-#include "daemon/mqtt/link.h"
+#include "daemon/mqtt/connection.h"
+#include "lib/mqtt/client.h"
 
 struct bridge {
 	sd_event *loop;
 	struct api *api;
 	struct listener listener;
-	struct link *link;     /* NULL until a config names a host */
-	char base[TOPIC_SIZE]; /* of the topics that the link was last planned for */
-	struct error logged;   /* the last reason for being down that the log has seen */
+	struct connection *connection; /* NULL until a config names a host */
+	char base[TOPIC_SIZE];         /* of the topics that the link was last planned for */
+	struct error logged;           /* the last reason for being down that the log has seen */
 	bool flapping; /* against a duplicate, whose every round would otherwise be logged */
 
 	struct remote *remotes; /* JSON-RPC texts not yet answered */
@@ -36,7 +37,7 @@ void commands_receive(struct bridge *bridge, const struct message *message);
 void commands_forget(struct bridge *bridge);
 
 /* bridge-discovery.c */
-void announcer_plan(struct bridge *bridge, struct link_plan *plan);
+void announcer_plan(struct bridge *bridge, struct connection_plan *plan);
 void announcer_announce(struct bridge *bridge);
 bool announcer_receive(struct bridge *bridge, const struct message *message); /* was it its own? */
 int announcer_init(struct bridge *bridge);

@@ -9,10 +9,10 @@
 void bridge_send(const struct bridge *bridge, const char *topic, const char *payload, bool retained)
 {
 	if (bridge->api->mqtt == MQTT_CONNECTED)
-		link_publish(bridge->link, &(struct message){ .topic = topic,
-							      .payload = payload,
-							      .size = strlen(payload),
-							      .retained = retained });
+		connection_publish(bridge->connection, &(struct message){ .topic = topic,
+									  .payload = payload,
+									  .size = strlen(payload),
+									  .retained = retained });
 }
 
 void bridge_publish(const struct bridge *bridge, const char *leaf, const char *payload,
@@ -79,7 +79,7 @@ static void on_down(void *data, const char *reason)
 		log_print(LOG_WARNING, "MQTT: no connection to %s port %u: %s", mqtt->host,
 			  mqtt->port, why->text);
 	bridge->logged = *why;
-	bridge->flapping = strcmp(why->text, LINK_DUPLICATE) == 0;
+	bridge->flapping = strcmp(why->text, MQTT_DUPLICATE_ID) == 0;
 }
 
 static void on_message(void *data, const struct message *message)
@@ -88,13 +88,13 @@ static void on_message(void *data, const struct message *message)
 		commands_receive(data, message);
 }
 
-static void add_filters(struct link_plan *plan, enum topic_scope scope, const char *name)
+static void add_filters(struct connection_plan *plan, enum topic_scope scope, const char *name)
 {
 	topic_make(plan->filters[plan->filter_count++], plan->mqtt.prefix, scope, name, "set/#");
 	topic_make(plan->filters[plan->filter_count++], plan->mqtt.prefix, scope, name, "rpc");
 }
 
-static void make_plan(const struct config *config, struct link_plan *plan)
+static void make_plan(const struct config *config, struct connection_plan *plan)
 {
 	memset(plan, 0, sizeof(*plan));
 	plan->mqtt = config->mqtt;
@@ -127,21 +127,22 @@ static void move_house(struct bridge *bridge)
 
 int bridge_configure(struct bridge *bridge)
 {
-	const struct link_handlers handlers = { on_up, on_down, on_message, bridge };
+	const struct connection_handlers handlers = { on_up, on_down, on_message, bridge };
 	const struct config *config = bridge_config(bridge);
-	struct link_plan plan;
+	struct connection_plan plan;
 
-	if (!bridge->link) {
-		const int r =
-			config->mqtt.host[0] ? link_new(bridge->loop, &handlers, &bridge->link) : 0;
+	if (!bridge->connection) {
+		const int r = config->mqtt.host[0]
+				      ? connection_new(bridge->loop, &handlers, &bridge->connection)
+				      : 0;
 
-		if (!bridge->link)
+		if (!bridge->connection)
 			return r;
 	}
 	make_plan(config, &plan);
 	announcer_plan(bridge, &plan);
 	move_house(bridge);
-	if (link_follow(bridge->link, &plan))
+	if (connection_set_plan(bridge->connection, &plan))
 		set_state(bridge, config->mqtt.host[0] ? MQTT_CONNECTING : MQTT_DISABLED, "");
 	bridge_publish(bridge, "info", bridge->api->info.data, true);
 	announcer_announce(bridge);
@@ -169,6 +170,6 @@ void bridge_free(struct bridge *bridge)
 	api_unlisten(bridge->api, &bridge->listener);
 	commands_forget(bridge);
 	announcer_release(bridge);
-	link_free(bridge->link);
+	connection_free(bridge->connection);
 	free(bridge);
 }

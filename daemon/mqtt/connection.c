@@ -1,88 +1,87 @@
-/* The link's thread: one session after another, with growing pauses between them. */
-#include <poll.h>
-#include <sys/eventfd.h>
+#include "daemon/mqtt/connection.h"
+
+#include <errno.h>
+#include <stdlib.h>
 
 #include "daemon/loop/loop.h"
-#include "daemon/mqtt/session.h"
+#include "daemon/mqtt/connection-thread.h"
+#include "daemon/mqtt/mailbox.h"
+#include "lib/mqtt/client.h"
 
-#define PAUSE_MIN_US (500 * MILLISECOND)
-#define PAUSE_MAX_US (10 * SECOND)
+#define JOIN_TIMEOUT_US (2 * SECOND)
 
-/* Two clients with one id throw each other out, each after at most the other's pause. */
-#define STABLE_US (3 * PAUSE_MAX_US)
-#define DUPLICATE_AFTER_LOSSES 3U
-
-struct retry {
-	int64_t pause_us;
-	unsigned quick_losses; /* in a row */
+struct connection {
+	struct mailbox *mailbox;
+	struct connection_handlers handlers;
+	sd_event_source *source;
+	pthread_t thread;
+	bool started;
 };
 
-/* Returns early when the order no longer holds. */
-static void rest(struct shared *shared, const struct session_order *order, int64_t until_us)
+/* At most one report and one message for each call, so that a flood cannot delay an edge. */
+static int on_wake(sd_event_source *source, int fd, uint32_t events, void *data)
 {
-	struct pollfd wake = { .fd = shared->to_thread, .events = POLLIN };
-	eventfd_t count = 0;
+	struct connection *connection = data;
+	const struct connection_handlers *handlers = &connection->handlers;
+	struct mail mail;
 
-	while (session_is_wanted(shared, order) && clock_now() < until_us) {
-		const int64_t left_us = until_us - clock_now();
-
-		poll(&wake, 1, until_us == NEVER ? -1 : (int)(MAX(left_us, 0) / MILLISECOND) + 1);
-		eventfd_read(wake.fd, &count);
-	}
+	mailbox_collect(connection->mailbox, &mail);
+	if (mail.has_report && mail.up)
+		handlers->up(handlers->data);
+	else if (mail.has_report)
+		handlers->down(handlers->data, mail.reason.text);
+	if (mail.message)
+		handlers->message(handlers->data, mail.message);
+	free(mail.message);
+	return 0;
 }
 
-/* Half to all of the pause, so that a fleet does not come back at once. */
-static int64_t next_pause(struct retry *retry)
+int connection_new(sd_event *loop, const struct connection_handlers *handlers,
+		   struct connection **connection)
 {
-	const int64_t pause_us = retry->pause_us;
+	struct connection *made = calloc(1, sizeof(*made));
 
-	retry->pause_us = MIN(2 * pause_us, PAUSE_MAX_US);
-	return pause_us / 2 + random_below(pause_us / 2);
-}
+	if (!made)
+		return -ENOMEM;
+	mqtt_library_init();
+	made->handlers = *handlers;
 
-static void attempt(struct shared *shared, struct session_order *order, struct retry *retry)
-{
-	const int64_t started_us = clock_now();
-	struct error reason;
-
-	order->version5 = order->plan.mqtt.protocol != PROTOCOL_311;
-	enum session_end end = session_run(shared, order, &reason);
-	if (end == SESSION_TRY_OLDER && order->plan.mqtt.protocol == PROTOCOL_AUTO) {
-		order->version5 = false;
-		end = session_run(shared, order, &reason);
-	}
-
-	if (end == SESSION_LOST && clock_now() - started_us > STABLE_US)
-		*retry = (struct retry){ .pause_us = PAUSE_MIN_US };
+	int r = mailbox_new(&made->mailbox);
+	if (r >= 0)
+		r = sd_event_add_io(loop, &made->source, mailbox_loop_fd(made->mailbox), EPOLLIN,
+				    on_wake, made);
+	if (r >= 0)
+		r = thread_start(&made->thread, "mqtt", connection_thread_run, made->mailbox);
+	made->started = r >= 0;
+	if (r < 0)
+		connection_free(made);
 	else
-		retry->quick_losses = end == SESSION_LOST ? retry->quick_losses + 1 : 0;
-	if (retry->quick_losses >= DUPLICATE_AFTER_LOSSES)
-		error_set(&reason, 0, LINK_DUPLICATE);
-	session_report(shared, order, reason.text);
-	rest(shared, order, clock_now() + next_pause(retry));
+		*connection = made;
+	return MIN(r, 0);
 }
 
-static bool take_order(struct shared *shared, struct session_order *order)
+void connection_free(struct connection *connection)
 {
-	pthread_mutex_lock(&shared->lock);
-	const bool closing = shared->closing;
-	order->plan = shared->plan;
-	order->plan_number = shared->plan_number;
-	pthread_mutex_unlock(&shared->lock);
-	return !closing;
-}
+	if (!connection)
+		return;
+	sd_event_source_disable_unref(connection->source);
+	if (connection->started) {
+		const bool up = mailbox_close(connection->mailbox);
 
-void *connection_run(void *shared)
-{
-	struct session_order order;
-
-	while (take_order(shared, &order)) {
-		struct retry retry = { .pause_us = PAUSE_MIN_US };
-
-		if (!order.plan.mqtt.host[0])
-			rest(shared, &order, NEVER);
-		while (session_is_wanted(shared, &order))
-			attempt(shared, &order, &retry);
+		if (!thread_join(connection->thread, up ? JOIN_TIMEOUT_US : JOIN_TIMEOUT_US / 10))
+			return;
 	}
-	return NULL;
+	mailbox_free(connection->mailbox);
+	mqtt_library_cleanup();
+	free(connection);
+}
+
+bool connection_set_plan(struct connection *connection, const struct connection_plan *plan)
+{
+	return mailbox_set_plan(connection->mailbox, plan);
+}
+
+void connection_publish(struct connection *connection, const struct message *message)
+{
+	mailbox_put_outgoing(connection->mailbox, message);
 }

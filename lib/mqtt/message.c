@@ -3,36 +3,37 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const char *place(char **room, const void *bytes, size_t size)
+static const char *append(char **end, const void *bytes, size_t size)
 {
-	char *start = *room;
+	char *start = *end;
 
 	if (!bytes)
 		return NULL;
 	memcpy(start, bytes, size);
 	start[size] = '\0';
-	*room += size + 1;
+	*end += size + 1;
 	return start;
 }
 
 struct message *message_copy(const struct message *message)
 {
-	const struct return_address *answer = &message->answer;
+	const struct response_address *response = &message->response;
 	const size_t topic_size = strlen(message->topic);
 	const size_t payload_size = message->payload ? message->size : 0;
-	const size_t answer_size = answer->topic ? strlen(answer->topic) : 0;
-	struct message *copy = malloc(sizeof(*copy) + topic_size + payload_size + answer_size +
-				      answer->correlation_size + 4);
+	const size_t response_size = response->topic ? strlen(response->topic) : 0;
+	struct message *copy = malloc(sizeof(*copy) + topic_size + payload_size + response_size +
+				      response->correlation_size + 4);
 
 	if (!copy)
 		return NULL;
 
-	char *room = (char *)(copy + 1);
+	char *end = (char *)(copy + 1);
 	*copy = *message;
-	copy->topic = place(&room, message->topic, topic_size);
-	copy->payload = place(&room, message->payload, payload_size);
-	copy->answer.topic = place(&room, answer->topic, answer_size);
-	copy->answer.correlation = place(&room, answer->correlation, answer->correlation_size);
+	copy->topic = append(&end, message->topic, topic_size);
+	copy->payload = append(&end, message->payload, payload_size);
+	copy->response.topic = append(&end, response->topic, response_size);
+	copy->response.correlation =
+		append(&end, response->correlation, response->correlation_size);
 	copy->next = NULL;
 	return copy;
 }
@@ -47,12 +48,12 @@ void queue_push(struct queue *queue, struct message *message)
 	queue->count++;
 }
 
-struct message *queue_take(struct queue *queue, struct message **link)
+struct message *queue_take(struct queue *queue, struct message **place)
 {
-	struct message *message = *link;
+	struct message *message = *place;
 
 	if (message) {
-		*link = message->next;
+		*place = message->next;
 		message->next = NULL;
 		queue->count--;
 	}

@@ -5,8 +5,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
-/* MQTT 5's way of asking for an answer. */
-struct return_address {
+/* The response topic and correlation data of an MQTT 5 request. */
+struct response_address {
 	const char *topic; /* may be NULL */
 	const void *correlation;
 	uint16_t correlation_size;
@@ -17,7 +17,7 @@ struct message {
 	const char *payload; /* NULL if it was too large to keep */
 	size_t size;
 	bool retained;
-	struct return_address answer;
+	struct response_address response;
 	struct message *next;
 };
 
@@ -31,6 +31,6 @@ struct queue {
 
 void queue_push(struct queue *queue, struct message *message);
 
-/* Takes out the message that *link points at, if any. */
-struct message *queue_take(struct queue *queue, struct message **link);
+/* Takes out the message that *place points at, if any. */
+struct message *queue_take(struct queue *queue, struct message **place);
 void queue_clear(struct queue *queue);
