@@ -117,14 +117,14 @@ libdaemon_a_SOURCES = \
 	daemon/loop/job.c daemon/loop/job.h \
 	daemon/loop/log.c daemon/loop/log.h \
 	daemon/loop/loop.c daemon/loop/loop.h \
-	daemon/mqtt/bridge-commands.c \
-	daemon/mqtt/bridge-discovery.c \
-	daemon/mqtt/bridge-parts.h \
 	daemon/mqtt/bridge.c daemon/mqtt/bridge.h \
+	daemon/mqtt/commands.c daemon/mqtt/commands.h \
 	daemon/mqtt/connection-plan.h \
 	daemon/mqtt/connection-thread.c daemon/mqtt/connection-thread.h \
 	daemon/mqtt/connection.c daemon/mqtt/connection.h \
+	daemon/mqtt/home-assistant.c daemon/mqtt/home-assistant.h \
 	daemon/mqtt/mailbox.c daemon/mqtt/mailbox.h \
+	daemon/mqtt/publisher.c daemon/mqtt/publisher.h \
 	daemon/mqtt/traffic.c daemon/mqtt/traffic.h \
 	daemon/options.c daemon/options.h \
 	daemon/panel/fault.c daemon/panel/fault.h \

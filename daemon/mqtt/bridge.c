@@ -1,64 +1,68 @@
+/* Joins the connection, the publisher, the commands and Home Assistant's discovery to the API. */
+#include "daemon/mqtt/bridge.h"
+
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "daemon/loop/log.h"
-#include "daemon/mqtt/bridge-parts.h"
+#include "daemon/mqtt/commands.h"
+#include "daemon/mqtt/home-assistant.h"
 #include "lib/base/text.h"
+#include "lib/mqtt/failure.h"
 
-void bridge_send(const struct bridge *bridge, const char *topic, const char *payload, bool retained)
-{
-	if (bridge->api->mqtt == MQTT_CONNECTED)
-		connection_publish(bridge->connection, &(struct message){ .topic = topic,
-									  .payload = payload,
-									  .size = strlen(payload),
-									  .retained = retained });
-}
+struct bridge {
+	sd_event *loop;
+	struct api *api;
+	struct listener listener;
+	struct connection *connection; /* NULL until a config names a host */
+	struct publisher *publisher;
+	struct mqtt_commands *commands;
+	struct home_assistant *assistant;
 
-void bridge_publish(const struct bridge *bridge, const char *leaf, const char *payload,
-		    bool retained)
-{
-	const struct config *config = bridge_config(bridge);
-	char topic[TOPIC_SIZE];
-
-	topic_make(topic, config->mqtt.prefix, SCOPE_PANEL, config->id, leaf);
-	bridge_send(bridge, topic, payload, retained);
-}
+	struct error logged_reason; /* why the connection was down, as last logged */
+	bool duplicate_id;          /* it reconnects often then, which is not logged */
+};
 
 static void on_changed(void *data, const char *status)
 {
-	bridge_publish(data, "state", status, true);
+	const struct bridge *bridge = data;
+
+	publisher_send_state(bridge->publisher, status);
 }
 
 static void on_event(void *data, const char *event)
 {
-	bridge_publish(data, "event", event, false);
+	const struct bridge *bridge = data;
+
+	publisher_send_event(bridge->publisher, event);
 }
 
+/* This changes the status, so a new connection publishes it through on_changed. */
 static void set_state(struct bridge *bridge, enum mqtt_state state, const char *reason)
 {
-	bridge->api->mqtt = state;
-	error_set(&bridge->api->mqtt_error, 0, "%s", reason);
-	api_refresh(bridge->api);
+	publisher_set_connection(bridge->publisher,
+				 state == MQTT_CONNECTED ? bridge->connection : NULL);
+	api_set_mqtt_state(bridge->api, state, reason);
 }
 
-/* "online" goes last: whoever sees it finds all else in place. */
+/* "online" is published last, so that a subscriber that sees it can read all other topics. */
 static void on_up(void *data)
 {
 	struct bridge *bridge = data;
-	const struct mqtt_config *mqtt = &bridge_config(bridge)->mqtt;
-	const bool was_up = bridge->api->mqtt == MQTT_CONNECTED;
+	const struct mqtt_config *mqtt = &api_config(bridge->api)->mqtt;
+	const bool was_up = publisher_is_connected(bridge->publisher);
 
-	if (!bridge->flapping) {
+	if (!bridge->duplicate_id) {
 		log_print(LOG_INFO, "MQTT: connected to %s port %u", mqtt->host, mqtt->port);
-		bridge->logged.text[0] = '\0';
+		bridge->logged_reason.text[0] = '\0';
 	}
 	set_state(bridge, MQTT_CONNECTED, "");
 	if (was_up)
-		bridge_publish(bridge, "state", bridge->api->status.data, true);
-	bridge_publish(bridge, "info", bridge->api->info.data, true);
-	announcer_announce(bridge);
-	bridge_publish(bridge, "availability", "online", true);
+		publisher_send_state(bridge->publisher, api_status(bridge->api));
+	publisher_send_info(bridge->publisher);
+	home_assistant_announce(bridge->assistant);
+	publisher_send_online(bridge->publisher);
 }
 
 /* A detail in brackets may differ from one attempt to the next. */
@@ -70,82 +74,55 @@ static bool is_same_reason(const char *a, const char *b)
 static void on_down(void *data, const char *reason)
 {
 	struct bridge *bridge = data;
-	const struct mqtt_config *mqtt = &bridge_config(bridge)->mqtt;
+	const struct mqtt_config *mqtt = &api_config(bridge->api)->mqtt;
 
 	set_state(bridge, MQTT_DISCONNECTED, reason);
-
-	const struct error *why = &bridge->api->mqtt_error;
-	if (!is_same_reason(bridge->logged.text, why->text))
+	if (!is_same_reason(bridge->logged_reason.text, reason))
 		log_print(LOG_WARNING, "MQTT: no connection to %s port %u: %s", mqtt->host,
-			  mqtt->port, why->text);
-	bridge->logged = *why;
-	bridge->flapping = strcmp(why->text, MQTT_DUPLICATE_ID) == 0;
+			  mqtt->port, reason);
+	error_set(&bridge->logged_reason, 0, "%s", reason);
+	bridge->duplicate_id = strcmp(reason, MQTT_DUPLICATE_ID) == 0;
 }
 
 static void on_message(void *data, const struct message *message)
 {
-	if (!announcer_receive(data, message))
-		commands_receive(data, message);
+	const struct bridge *bridge = data;
+
+	if (!home_assistant_receive(bridge->assistant, message))
+		mqtt_commands_receive(bridge->commands, message);
 }
 
-static void add_filters(struct connection_plan *plan, enum topic_scope scope, const char *name)
-{
-	topic_make(plan->filters[plan->filter_count++], plan->mqtt.prefix, scope, name, "set/#");
-	topic_make(plan->filters[plan->filter_count++], plan->mqtt.prefix, scope, name, "rpc");
-}
-
-static void make_plan(const struct config *config, struct connection_plan *plan)
+static void start_plan(const struct config *config, struct connection_plan *plan)
 {
 	memset(plan, 0, sizeof(*plan));
 	plan->mqtt = config->mqtt;
 	text_append(plan->client_id, sizeof(plan->client_id), "%s-%s", config->mqtt.prefix,
 		    config->id);
 	topic_make(plan->will_topic, config->mqtt.prefix, SCOPE_PANEL, config->id, "availability");
-	add_filters(plan, SCOPE_PANEL, config->id);
-	add_filters(plan, SCOPE_ALL, NULL);
-	for (unsigned i = 0; i < config->mqtt.group_count; i++)
-		add_filters(plan, SCOPE_GROUP, config->mqtt.groups[i]);
-}
-
-/* What is retained under a former id would pass for a panel that has gone missing. */
-static void move_house(struct bridge *bridge)
-{
-	static const char *const leaves[] = { "state", "info" };
-	const struct config *config = bridge_config(bridge);
-	char base[TOPIC_SIZE];
-
-	topic_make(base, config->mqtt.prefix, SCOPE_PANEL, config->id, "");
-	for (size_t i = 0;
-	     i < ARRAY_SIZE(leaves) && bridge->base[0] && strcmp(base, bridge->base) != 0; i++) {
-		char topic[TOPIC_SIZE] = "";
-
-		text_append(topic, sizeof(topic), "%s%s", bridge->base, leaves[i]);
-		bridge_send(bridge, topic, "", true);
-	}
-	text_copy(bridge->base, sizeof(bridge->base), base);
 }
 
 int bridge_configure(struct bridge *bridge)
 {
 	const struct connection_handlers handlers = { on_up, on_down, on_message, bridge };
-	const struct config *config = bridge_config(bridge);
+	const struct config *config = api_config(bridge->api);
 	struct connection_plan plan;
 
+	if (!bridge->connection && !config->mqtt.host[0])
+		return 0;
 	if (!bridge->connection) {
-		const int r = config->mqtt.host[0]
-				      ? connection_new(bridge->loop, &handlers, &bridge->connection)
-				      : 0;
+		const int r = connection_new(bridge->loop, &handlers, &bridge->connection);
 
-		if (!bridge->connection)
+		if (r < 0)
 			return r;
 	}
-	make_plan(config, &plan);
-	announcer_plan(bridge, &plan);
-	move_house(bridge);
+	start_plan(config, &plan);
+	mqtt_commands_add_filters(bridge->commands, &plan);
+	home_assistant_configure(bridge->assistant, &plan);
+	publisher_configure(bridge->publisher);
 	if (connection_set_plan(bridge->connection, &plan))
 		set_state(bridge, config->mqtt.host[0] ? MQTT_CONNECTING : MQTT_DISABLED, "");
-	bridge_publish(bridge, "info", bridge->api->info.data, true);
-	announcer_announce(bridge);
+	publisher_send_info(bridge->publisher);
+	home_assistant_announce(bridge->assistant);
 	return 0;
 }
 
@@ -157,10 +134,19 @@ int bridge_new(sd_event *loop, struct api *api, struct bridge **bridge)
 		return -ENOMEM;
 	*made = (struct bridge){ .loop = loop,
 				 .api = api,
-				 .listener = { on_changed, on_event, made } };
+				 .listener = { on_changed, on_event, made },
+				 .publisher = publisher_new(api) };
 	api_listen(api, &made->listener);
-	*bridge = made;
-	return announcer_init(made);
+	made->commands = mqtt_commands_new(api, made->publisher);
+
+	const int r = made->publisher && made->commands
+			      ? home_assistant_new(loop, api, made->publisher, &made->assistant)
+			      : -ENOMEM;
+	if (r < 0)
+		bridge_free(made);
+	else
+		*bridge = made;
+	return r;
 }
 
 void bridge_free(struct bridge *bridge)
@@ -168,8 +154,9 @@ void bridge_free(struct bridge *bridge)
 	if (!bridge)
 		return;
 	api_unlisten(bridge->api, &bridge->listener);
-	commands_forget(bridge);
-	announcer_release(bridge);
+	mqtt_commands_free(bridge->commands);
+	home_assistant_free(bridge->assistant);
+	publisher_free(bridge->publisher);
 	connection_free(bridge->connection);
 	free(bridge);
 }
