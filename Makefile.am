@@ -179,42 +179,50 @@ panelctl_SOURCES = cli/main.c
 panelctl_LDADD = libcli.a $(COMMON_LIBS)
 
 libcli_a_SOURCES = \
-	cli/audit.c cli/audit.h \
-	cli/capture-csv.c \
-	cli/capture-reader.h \
-	cli/capture-vcd.c \
-	cli/capture.c cli/capture.h \
-	cli/carrier.c cli/carrier.h \
-	cli/change.c \
-	cli/channel-map.c cli/channel-map.h \
-	cli/check-mode.c \
-	cli/cli.h \
-	cli/client.c cli/client.h \
-	cli/commands.c \
-	cli/diagram.c cli/diagram.h \
-	cli/finding.c cli/finding.h \
-	cli/fleet-address.c \
-	cli/fleet-broker.c cli/fleet-broker.h \
-	cli/fleet-forget.c \
-	cli/fleet-list.c \
-	cli/fleet-roster.c cli/fleet-roster.h \
-	cli/fleet-set.c \
-	cli/fleet.c cli/fleet.h \
-	cli/metrics.c \
-	cli/models.c \
-	cli/options.c \
+	cli/command-table.c cli/command-table.h \
+	cli/command.c cli/command.h \
+	cli/commands/check-mode.c \
+	cli/commands/commands.h \
+	cli/commands/info.c \
+	cli/commands/metrics.c \
+	cli/commands/models.c \
+	cli/commands/schedule.c \
+	cli/commands/set.c \
+	cli/commands/single-call.c \
+	cli/commands/watch.c \
+	cli/fleet/actions.c cli/fleet/actions.h \
+	cli/fleet/broker-url.c cli/fleet/broker-url.h \
+	cli/fleet/broker.c cli/fleet/broker.h \
+	cli/fleet/columns.c cli/fleet/columns.h \
+	cli/fleet/forget.c \
+	cli/fleet/inventory.c cli/fleet/inventory.h \
+	cli/fleet/list.c \
+	cli/fleet/options.c cli/fleet/options.h \
+	cli/fleet/request.c \
+	cli/fleet/watch.c \
+	cli/options.c cli/options.h \
 	cli/output.c cli/output.h \
-	cli/pin-code.c cli/pin-code.h \
-	cli/query.c \
-	cli/roles.c cli/roles.h \
-	cli/schedule.c \
-	cli/timeline.c cli/timeline.h \
-	cli/trace-svg.c \
-	cli/trace-vcd.c \
-	cli/trace.c cli/trace.h \
-	cli/verify-report.c \
-	cli/verify.c cli/verify.h \
-	cli/watch.c
+	cli/rpc-client.c cli/rpc-client.h \
+	cli/trace/diagram-layout.c cli/trace/diagram-layout.h \
+	cli/trace/formats.h \
+	cli/trace/pin-code.c cli/trace/pin-code.h \
+	cli/trace/signal-roles.c cli/trace/signal-roles.h \
+	cli/trace/svg.c \
+	cli/trace/table.c \
+	cli/trace/timeline.c cli/trace/timeline.h \
+	cli/trace/trace.c cli/trace/trace.h \
+	cli/trace/vcd.c \
+	cli/verify/capture-csv.c \
+	cli/verify/capture-reader.c cli/verify/capture-reader.h \
+	cli/verify/capture-vcd.c \
+	cli/verify/capture.c cli/verify/capture.h \
+	cli/verify/channel-map.c cli/verify/channel-map.h \
+	cli/verify/finding.c cli/verify/finding.h \
+	cli/verify/pwm-decoder.c cli/verify/pwm-decoder.h \
+	cli/verify/report.c cli/verify/report.h \
+	cli/verify/rule-checker.c cli/verify/rule-checker.h \
+	cli/verify/sample-rate.c cli/verify/sample-rate.h \
+	cli/verify/verify.c cli/verify/verify.h
 
 # The manual
 

@@ -2,9 +2,9 @@
 #include <errno.h>
 #include <stdlib.h>
 
-#include "cli/cli.h"
-#include "cli/client.h"
+#include "cli/command-table.h"
 #include "cli/output.h"
+#include "cli/rpc-client.h"
 
 enum {
 	EXIT_USAGE = 2,

@@ -1,9 +1,10 @@
 /* Splits the command line. getopt is no use here: it would read "brightness -10" as options. */
+#include "cli/options.h"
+
 #include <ctype.h>
 #include <errno.h>
 #include <string.h>
 
-#include "cli/cli.h"
 #include "lib/base/text.h"
 
 const struct option_info option_table[OPTION_COUNT] = {

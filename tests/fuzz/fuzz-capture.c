@@ -1,7 +1,8 @@
 /* A logic analyser's export. An input of odd length comes with a sample rate. */
 #include <math.h>
 
-#include "cli/capture.h"
+#include "cli/verify/capture.h"
+#include "cli/verify/sample-rate.h"
 #include "tests/fuzz/support/support.h"
 
 struct watch {
@@ -58,9 +59,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	fclose(file);
 
 	char *text = input_text(data, size);
-	const double rate_hz = capture_parse_rate(text);
+	const double rate_hz = sample_rate_parse(text);
 
-	REQUIRE(rate_hz == 0 || (rate_hz >= CAPTURE_MIN_RATE_HZ && rate_hz <= CAPTURE_MAX_RATE_HZ));
+	REQUIRE(rate_hz == 0 || (rate_hz >= SAMPLE_RATE_MIN_HZ && rate_hz <= SAMPLE_RATE_MAX_HZ));
 	free(text);
 	return 0;
 }

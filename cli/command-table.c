@@ -1,0 +1,114 @@
+#include "cli/command-table.h"
+
+#include <errno.h>
+#include <string.h>
+
+#include "cli/commands/commands.h"
+#include "cli/fleet/actions.h"
+#include "cli/output.h"
+#include "cli/trace/trace.h"
+#include "cli/verify/verify.h"
+#include "lib/base/text.h"
+#include "lib/model/settings.h"
+
+#define HELP_COLUMN 25
+#define OFFLINE (BIT(OPTION_MODEL) | BIT(OPTION_PROFILE_DIR))
+#define FADES BIT(OPTION_TRANSITION)
+
+static const struct command command_table[] = {
+	{ "status", "", "Show the settings and what the panel is doing", command_status, 0, 0, 0 },
+	{ "info", "", "Show the module, its limits and its rules", command_info, 0, 0, 0 },
+	{ "on", "", "Power up and light the backlight", command_power, 0, 0, FADES },
+	{ "standby", "", "Logic and video on, backlight off", command_power, 0, 0, FADES },
+	{ "off", "", "Power down", command_power, 0, 0, FADES },
+	{ "brightness", "N|+N|-N", "Set, raise or lower the brightness", command_brightness, 1, 1,
+	  FADES },
+	{ "set", "KEY=VALUE...", "Change settings, all or none", command_set, 1, SIZE_MAX, FADES },
+	{ "watch", "", "Print each change and event as it happens", command_watch, 0, 0, 0 },
+	{ "clear-fault", "", "Release a latched fault", command_clear_fault, 0, 0, 0 },
+	{ "reload", "", "Read the config again; a bad one is refused", command_reload, 0, 0, 0 },
+	{ "schedule", "[set LINE...|clear|reset]",
+	  "Show the coming changes, or replace the schedule", command_schedule, 0, SIZE_MAX, 0 },
+	{ "resume", "", "Hand control back to the schedule and the light sensor", command_resume, 0,
+	  0, 0 },
+	{ "reset-lamp", "", "Count hours and starts anew, for a new lamp", command_reset_lamp, 0, 0,
+	  0 },
+	{ "metrics", "", "Print the status for Prometheus", command_metrics, 0, 0, 0 },
+	{ "trace", "", "Show the last edges, each wait beside its rule", command_trace, 0, 0,
+	  BIT(OPTION_VCD) | BIT(OPTION_SVG) },
+	{ "verify", "CAPTURE", "Hold a logic analyser's VCD or CSV against the rules",
+	  command_verify, 1, 1, OFFLINE | BIT(OPTION_CONFIG) | BIT(OPTION_MAP) | BIT(OPTION_RATE) },
+	{ "models", "", "List the profiles; needs no daemon", command_models, 0, 0,
+	  BIT(OPTION_PROFILE_DIR) },
+	{ "check-mode", "[MODELINE]", "Test a video mode against the module's limits",
+	  command_check_mode, 0, SIZE_MAX, OFFLINE | BIT(OPTION_RATE) | BIT(OPTION_3D) },
+	{ "auto-blank", "", "Blank for half a second, as for a change of format",
+	  command_auto_blank, 0, 0, 0 },
+	{ "inject", "SIGNAL 0|1|auto", "Force an input of the simulator, or release it",
+	  command_inject, 2, 2, 0 },
+	{ "fleet", "ACTION", "Many panels, through their MQTT broker", command_fleet, 1, SIZE_MAX,
+	  FLEET_OPTIONS },
+};
+
+int command_dispatch(const struct invocation *invocation, struct client *client,
+		     struct error *error)
+{
+	struct guess guess = { .word = invocation->command };
+
+	if (!invocation->command)
+		return error_set(error, -EINVAL, "no command given; see panelctl --help");
+	for (size_t i = 0; i < ARRAY_SIZE(command_table); i++) {
+		const struct command *command = &command_table[i];
+
+		if (strcmp(invocation->command, command->name) == 0)
+			return command_run(command, invocation, client, error);
+		guess_offer(&guess, command->name);
+	}
+	if (guess.best)
+		return error_set(error, -EINVAL, "unknown command \"%s\"; did you mean %s?",
+				 guess.word, guess.best);
+	return error_set(error, -EINVAL, "unknown command \"%s\"; see panelctl --help", guess.word);
+}
+
+static void help_heading(const char *heading)
+{
+	output_gap();
+	output_line("%s", heading);
+}
+
+static void help_entry(const char *name, const char *takes, const char *summary)
+{
+	char synopsis[64] = "";
+
+	text_append(synopsis, sizeof(synopsis), "%s %s", name, takes ? takes : "");
+	output_line("  %-*s %s", HELP_COLUMN, synopsis, summary);
+}
+
+void command_print_help(void)
+{
+	output_line("Usage: panelctl [OPTION...] COMMAND [ARGUMENT...]");
+
+	help_heading("Commands:");
+	for (size_t i = 0; i < ARRAY_SIZE(command_table); i++)
+		help_entry(command_table[i].name, command_table[i].arguments,
+			   command_table[i].summary);
+
+	help_heading("Fleet actions:");
+	for (const struct command *action = fleet_actions; action->name; action++)
+		help_entry(action->name, action->arguments, action->summary);
+
+	help_heading("Options:");
+	for (size_t i = 0; i < OPTION_COUNT; i++)
+		help_entry(option_table[i].name, option_table[i].value, option_table[i].summary);
+
+	help_heading("Settings (panelctl info shows which ones a panel offers):");
+	for (enum setting setting = 0; setting < SETTING_COUNT; setting++) {
+		char values[256] = "";
+
+		setting_describe(setting, values, sizeof(values));
+		help_entry(setting_table[setting].key, NULL, values);
+		help_entry("", NULL, setting_table[setting].summary);
+	}
+
+	help_heading("Exit status: 0 done, 1 refused or failed, 2 usage, 3 no daemon or broker.");
+}

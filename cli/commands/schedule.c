@@ -1,0 +1,98 @@
+/* Shows and replaces the schedule. */
+#include <errno.h>
+#include <string.h>
+#include <time.h>
+
+#include "cli/commands/commands.h"
+#include "cli/output.h"
+#include "lib/base/calendar.h"
+#include "lib/base/text.h"
+
+/* The time is the panel's own, as RFC 3339, and is shown in the panel's zone. */
+static void show_change(const json_t *change)
+{
+	static const char *const days[] = { "Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun" };
+	const char *text = value_text(change, "time");
+	const json_t *brightness = json_object_get(change, "brightness");
+	struct tm time = { 0 };
+	char level[16] = "";
+
+	if (!strptime(text, "%Y-%m-%dT%H:%M", &time))
+		return;
+	if (json_is_integer(brightness))
+		text_append(level, sizeof(level), " at %d%%", (int)json_integer_value(brightness));
+	output_line("  %s %.10s %02d:%02d  %s%s",
+		    days[calendar_weekday(
+			    calendar_day(time.tm_year + 1900, time.tm_mon + 1, time.tm_mday))],
+		    text, time.tm_hour, time.tm_min, value_text(change, "power"), level);
+}
+
+static void show_schedule(json_t *result)
+{
+	const json_t *lines = json_object_get(result, "schedule");
+	const json_t *upcoming = json_object_get(result, "upcoming");
+	const char *state = value_text(result, "state");
+
+	if (json_array_size(lines) == 0) {
+		output_line("There is no schedule.");
+		return;
+	}
+	output_line("Schedule (%s):", strcmp(value_text(result, "source"), "stored") == 0
+					      ? "stored; it replaces the config's"
+					      : "from the config");
+	for (size_t i = 0; i < json_array_size(lines); i++)
+		output_line("  %s", json_string_value(json_array_get(lines, i)));
+	output_gap();
+	if (strcmp(state, "clock_unset") == 0) {
+		output_line("The clock is not set, so the last state holds.");
+		return;
+	}
+	if (strcmp(state, "overridden") == 0)
+		output_line(
+			"A command overrides it until the next change, or \"panelctl resume\".");
+	output_line(json_array_size(upcoming) ? "Coming changes:"
+					      : "No change comes within five weeks.");
+	for (size_t i = 0; i < json_array_size(upcoming); i++)
+		show_change(json_array_get(upcoming, i));
+}
+
+int schedule_parse_params(const struct invocation *invocation, json_t **params, struct error *error)
+{
+	char *const *words = invocation->arguments;
+	const size_t count = invocation->argument_count;
+
+	*params = NULL;
+	if (count == 0)
+		return 0;
+
+	const bool reset = strcmp(words[0], "reset") == 0 && count == 1;
+	const bool clear = strcmp(words[0], "clear") == 0 && count == 1;
+
+	if (!reset && !clear && (strcmp(words[0], "set") != 0 || count < 2))
+		return error_set(error, -EINVAL,
+				 "schedule takes: nothing, set 'LINE'..., clear (no schedule), or "
+				 "reset (the config's)");
+
+	json_t *lines = reset ? json_null() : json_array();
+	for (size_t i = 1; i < count; i++) {
+		if (json_array_append_new(lines, json_string(words[i])) < 0) {
+			json_decref(lines);
+			return error_set(error, -EINVAL, "a schedule's lines must be UTF-8 text");
+		}
+	}
+	*params = json_pack("{s:o}", "schedule", lines);
+	return 0;
+}
+
+int command_schedule(const struct invocation *invocation, struct client *client,
+		     struct error *error)
+{
+	json_t *params = NULL;
+	int r = schedule_parse_params(invocation, &params, error);
+
+	if (r == 0)
+		r = call_and_show(invocation, client, params ? "schedule.set" : "schedule.get",
+				  params, show_schedule, error);
+	json_decref(params);
+	return r;
+}

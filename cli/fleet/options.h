@@ -1,0 +1,20 @@
+/* The options that all fleet actions share. */
+#pragma once
+
+#include "cli/options.h"
+#include "lib/model/config.h"
+#include "protocol/topics.h"
+
+/* The broker, and the panels on it that are meant. */
+struct fleet {
+	struct mqtt_config mqtt;
+	int64_t timeout_us;
+	enum topic_scope scope;
+	const char *name; /* the group's or the panel's; NULL for all */
+	bool json;
+};
+
+int fleet_parse(struct fleet *fleet, const struct invocation *invocation, struct error *error);
+
+/* Whether it can be a panel's id. */
+bool fleet_is_id(const char *text);

@@ -1,0 +1,20 @@
+/* Which of a capture's channels carries which of a profile's signals. */
+#pragma once
+
+#include "cli/verify/capture.h"
+#include "lib/model/profile.h"
+
+struct channel_map {
+	signal_set mapped, inverted;
+	signal_set by_duty;
+	char names[PROFILE_MAX_SIGNALS][CAPTURE_NAME_SIZE];
+	unsigned channels[PROFILE_MAX_SIGNALS];
+};
+
+/* "vcc=D0,blon=!D3", or NULL. */
+int channel_map_parse(struct channel_map *map, const struct profile *profile, const char *text,
+		      struct error *error);
+
+/* Finds the named channels, and adds the remaining ones that are named like a signal. */
+int channel_map_resolve(struct channel_map *map, const struct profile *profile,
+			const struct capture *capture, struct error *error);
