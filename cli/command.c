@@ -3,7 +3,7 @@
 #include <errno.h>
 
 int command_run(const struct command *command, const struct invocation *invocation,
-		struct client *client, struct error *error)
+		struct rpc_client *client, struct error *error)
 {
 	if (invocation->argument_count < command->min_arguments ||
 	    invocation->argument_count > command->max_arguments)

@@ -3,13 +3,13 @@
 
 #include "cli/options.h"
 
-struct client;
+struct rpc_client;
 
 /*
  * The error decides the exit status: -EINVAL is a mistake of usage, -ENOTCONN means no daemon.
  * The client connects on its first call, so a command that makes none works offline.
  */
-typedef int command_handler(const struct invocation *invocation, struct client *client,
+typedef int command_handler(const struct invocation *invocation, struct rpc_client *client,
 			    struct error *error);
 
 struct command {
@@ -23,4 +23,4 @@ struct command {
 
 /* Checks the arguments and options against the row, and then runs the command. */
 int command_run(const struct command *command, const struct invocation *invocation,
-		struct client *client, struct error *error);
+		struct rpc_client *client, struct error *error);

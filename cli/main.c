@@ -31,12 +31,12 @@ static int run(const struct invocation *invocation, struct error *error)
 		return 0;
 	}
 
-	struct client *client = client_new(socket_path(invocation));
+	struct rpc_client *client = rpc_client_new(socket_path(invocation));
 	if (!client)
 		return error_set(error, -ENOMEM, "out of memory");
 
 	const int result = command_dispatch(invocation, client, error);
-	client_free(client);
+	rpc_client_free(client);
 	return result;
 }
 

@@ -1,4 +1,4 @@
-/* Splits the command line. getopt is no use here: it would read "brightness -10" as options. */
+/* Splits the command line. getopt is not used, since it would read "brightness -10" as options. */
 #include "cli/options.h"
 
 #include <ctype.h>
@@ -10,7 +10,7 @@
 const struct option_info option_table[OPTION_COUNT] = {
 	[OPTION_SOCKET] = { "--socket", "PATH", "Default: $PANELD_SOCKET, or " SOCKET_PATH, true },
 	[OPTION_JSON] = { "--json", NULL, "Print the result as one line of JSON", true },
-	[OPTION_NO_WAIT] = { "--no-wait", NULL, "Return before a change has settled", true },
+	[OPTION_NO_WAIT] = { "--no-wait", NULL, "Do not wait until a change is complete", true },
 	[OPTION_TRANSITION] = { "--transition", "SECONDS", "Fade to the new brightness", false },
 	[OPTION_PROFILE_DIR] = { "--profile-dir", "DIR",
 				 "More profiles; default: $PANELD_PROFILE_DIR", false },
@@ -27,10 +27,10 @@ const struct option_info option_table[OPTION_COUNT] = {
 			    "fleet: mqtt[s]://[USER@]HOST[:PORT], or $PANELD_BROKER", false },
 	[OPTION_PASSWORD_FILE] = { "--password-file", "FILE",
 				   "fleet: the password, or $PANELD_BROKER_PASSWORD", false },
-	[OPTION_CA_FILE] = { "--ca-file", "FILE", "fleet: trust this authority, not the system's",
+	[OPTION_CA_FILE] = { "--ca-file", "FILE", "fleet: trust this CA instead of the system's",
 			     false },
 	[OPTION_CERT_FILE] = { "--cert-file", "FILE", "fleet: a client certificate", false },
-	[OPTION_KEY_FILE] = { "--key-file", "FILE", "fleet: its key", false },
+	[OPTION_KEY_FILE] = { "--key-file", "FILE", "fleet: the client certificate's key", false },
 	[OPTION_PREFIX] = { "--prefix", "TOPIC", "fleet: the panels' prefix; default: paneld",
 			    false },
 	[OPTION_DISCOVERY_PREFIX] = { "--discovery-prefix", "TOPIC",
@@ -71,7 +71,7 @@ static int option_find(const char *word, struct error *error)
 	return error_set(error, -EINVAL, "unknown option %s; see panelctl --help", name);
 }
 
-/* words ends with NULL. Returns how many of them the option took. */
+/* words ends with NULL. Returns how many of them belong to the option. */
 static int option_take(struct invocation *invocation, char *const *words, struct error *error)
 {
 	const int option = option_find(words[0], error);
@@ -89,7 +89,7 @@ static int option_take(struct invocation *invocation, char *const *words, struct
 	if (!value || !*value)
 		return error_set(error, -EINVAL, "%s needs a value: %s %s", info->name, info->name,
 				 info->value);
-	/* Keeping only the last would leave panels or channels out without a word. */
+	/* Keeping only the last would silently leave out panels or channels. */
 	if (invocation->options[option] &&
 	    (option == OPTION_GROUP || option == OPTION_ID || option == OPTION_MAP))
 		return error_set(error, -EINVAL, "%s is given twice; give it once", info->name);

@@ -68,7 +68,7 @@ int output_flush(struct error *error)
 	return 0;
 }
 
-/* What nests deeper than a list or a record of plain values stays JSON. */
+/* Anything nested deeper than a list or an object of plain values is printed as JSON. */
 static void member_append(char *buffer, size_t size, const json_t *value)
 {
 	char json[OUTPUT_LINE_SIZE] = "";

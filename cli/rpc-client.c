@@ -15,7 +15,7 @@
 #define SILENCE_MAX_S 30
 #define NO_TIMEOUT (-1)
 
-struct client {
+struct rpc_client {
 	const char *path;
 	int fd;
 	notification_handler *handler;
@@ -24,29 +24,29 @@ struct client {
 	char input[]; /* LINE_MAX_BYTES */
 };
 
-struct client *client_new(const char *path)
+struct rpc_client *rpc_client_new(const char *path)
 {
-	struct client *client = malloc(sizeof(*client) + LINE_MAX_BYTES);
+	struct rpc_client *client = malloc(sizeof(*client) + LINE_MAX_BYTES);
 
 	if (client)
-		*client = (struct client){ .path = path, .fd = -1 };
+		*client = (struct rpc_client){ .path = path, .fd = -1 };
 	return client;
 }
 
-void client_free(struct client *client)
+void rpc_client_free(struct rpc_client *client)
 {
 	if (client && client->fd >= 0)
 		close(client->fd);
 	free(client);
 }
 
-void client_set_handler(struct client *client, notification_handler *handler, void *data)
+void rpc_client_set_handler(struct rpc_client *client, notification_handler *handler, void *data)
 {
 	client->handler = handler;
 	client->handler_data = data;
 }
 
-static int client_connect(struct client *client, struct error *error)
+static int rpc_client_connect(struct rpc_client *client, struct error *error)
 {
 	/* This also bounds connect, which blocks while the daemon's backlog is full. */
 	const struct timeval timeout = { .tv_sec = SILENCE_MAX_S };
@@ -74,8 +74,9 @@ static int client_connect(struct client *client, struct error *error)
 			 client->path, strerror(errno));
 }
 
-/* A daemon that hangs up is no error here: it may have said why, and the next read tells. */
-static int client_write(struct client *client, const char *bytes, size_t size, struct error *error)
+/* A closed connection is no error here: the daemon may have sent the reason, which is read next. */
+static int rpc_client_write(struct rpc_client *client, const char *bytes, size_t size,
+			    struct error *error)
 {
 	while (size > 0) {
 		const ssize_t sent = send(client->fd, bytes, size, MSG_NOSIGNAL);
@@ -93,8 +94,8 @@ static int client_write(struct client *client, const char *bytes, size_t size, s
 	return 0;
 }
 
-static int client_send(struct client *client, const char *method, json_t *params,
-		       struct error *error)
+static int rpc_client_send(struct rpc_client *client, const char *method, json_t *params,
+			   struct error *error)
 {
 	json_t *request = json_pack("{s:s, s:i, s:s, s:O*}", "jsonrpc", "2.0", "id", 1, "method",
 				    method, "params", params);
@@ -106,12 +107,12 @@ static int client_send(struct client *client, const char *method, json_t *params
 
 	const size_t length = strlen(line);
 	line[length] = '\n';
-	const int result = client_write(client, line, length + 1, error);
+	const int result = rpc_client_write(client, line, length + 1, error);
 	free(line);
 	return result;
 }
 
-static int client_fill(struct client *client, int timeout_ms, struct error *error)
+static int rpc_client_fill(struct rpc_client *client, int timeout_ms, struct error *error)
 {
 	struct pollfd readable = { .fd = client->fd, .events = POLLIN };
 
@@ -138,12 +139,13 @@ static int client_fill(struct client *client, int timeout_ms, struct error *erro
 	return 0;
 }
 
-static int client_read(struct client *client, int timeout_ms, json_t **message, struct error *error)
+static int rpc_client_read(struct rpc_client *client, int timeout_ms, json_t **message,
+			   struct error *error)
 {
 	const char *end = NULL;
 
 	while (!(end = memchr(client->input, '\n', client->used))) {
-		const int result = client_fill(client, timeout_ms, error);
+		const int result = rpc_client_fill(client, timeout_ms, error);
 
 		if (result < 0)
 			return result;
@@ -160,12 +162,12 @@ static int client_read(struct client *client, int timeout_ms, json_t **message, 
 }
 
 /* Reads up to the next message that is not a notification. The caller owns it. */
-static int client_read_reply(struct client *client, int timeout_ms, json_t **reply,
-			     struct error *error)
+static int rpc_client_read_reply(struct rpc_client *client, int timeout_ms, json_t **reply,
+				 struct error *error)
 {
 	for (;;) {
 		json_t *message = NULL;
-		int result = client_read(client, timeout_ms, &message, error);
+		int result = rpc_client_read(client, timeout_ms, &message, error);
 		if (result < 0)
 			return result;
 
@@ -193,19 +195,19 @@ static int reply_failure(const json_t *reply, struct error *error)
 	return error_set(error, -EPROTO, "unexpected reply; is this paneld's socket?");
 }
 
-int client_call(struct client *client, const char *method, json_t *params, json_t **result,
-		struct error *error)
+int rpc_client_call(struct rpc_client *client, const char *method, json_t *params, json_t **result,
+		    struct error *error)
 {
 	/* A fade may take an hour. */
-	const bool patient = json_is_true(json_object_get(params, "wait"));
+	const bool waits = json_is_true(json_object_get(params, "wait"));
 	json_t *reply = NULL;
 
-	int code = client->fd < 0 ? client_connect(client, error) : 0;
+	int code = client->fd < 0 ? rpc_client_connect(client, error) : 0;
 	if (code == 0)
-		code = client_send(client, method, params, error);
+		code = rpc_client_send(client, method, params, error);
 	if (code == 0)
-		code = client_read_reply(client, patient ? NO_TIMEOUT : SILENCE_MAX_S * 1000,
-					 &reply, error);
+		code = rpc_client_read_reply(client, waits ? NO_TIMEOUT : SILENCE_MAX_S * 1000,
+					     &reply, error);
 	if (code < 0)
 		return code;
 
@@ -218,11 +220,11 @@ int client_call(struct client *client, const char *method, json_t *params, json_
 	return code;
 }
 
-int client_listen(struct client *client, struct error *error)
+int rpc_client_listen(struct rpc_client *client, struct error *error)
 {
 	json_t *reply = NULL;
 
-	int result = client_read_reply(client, NO_TIMEOUT, &reply, error);
+	int result = rpc_client_read_reply(client, NO_TIMEOUT, &reply, error);
 	if (result == 0)
 		result = reply_failure(reply, error);
 	json_decref(reply);

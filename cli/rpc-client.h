@@ -5,24 +5,25 @@
 
 #include "lib/base/error.h"
 
-struct client;
+struct rpc_client;
 
 /* Gets the parameters of each notification, borrowed. An error ends the call or the listening. */
 typedef int notification_handler(void *data, const char *method, json_t *params,
 				 struct error *error);
 
 /* Borrows the path, and does not connect yet. Returns NULL when out of memory. */
-struct client *client_new(const char *path);
-void client_free(struct client *client);
+struct rpc_client *rpc_client_new(const char *path);
+void rpc_client_free(struct rpc_client *client);
 
-void client_set_handler(struct client *client, notification_handler *handler, void *data);
+void rpc_client_set_handler(struct rpc_client *client, notification_handler *handler, void *data);
 
 /*
  * Borrows params, which may be NULL. The caller owns the result, an object. Returns -ENOTCONN if
- * the daemon is absent, leaves or stays silent, and -EREMOTE with its message if it refuses.
+ * the daemon is absent, disconnects or does not answer, and -EREMOTE with its message if it
+ * refuses.
  */
-int client_call(struct client *client, const char *method, json_t *params, json_t **result,
-		struct error *error);
+int rpc_client_call(struct rpc_client *client, const char *method, json_t *params, json_t **result,
+		    struct error *error);
 
-/* Hands notifications to the handler until something fails. */
-int client_listen(struct client *client, struct error *error);
+/* Passes notifications to the handler until something fails. */
+int rpc_client_listen(struct rpc_client *client, struct error *error);

@@ -23,8 +23,9 @@ command_handler command_status, command_clear_fault, command_reload, command_res
 	command_reset_lamp, command_auto_blank, command_inject;
 
 /* Makes one call, and shows its result or with --json prints it. */
-int call_and_show(const struct invocation *invocation, struct client *client, const char *method,
-		  json_t *params, void (*show)(json_t *result), struct error *error);
+int call_and_show(const struct invocation *invocation, struct rpc_client *client,
+		  const char *method, json_t *params, void (*show)(json_t *result),
+		  struct error *error);
 
 /* Each of these has its own file. */
 command_handler command_check_mode, command_info, command_metrics, command_models, command_watch;

@@ -54,7 +54,8 @@ static void show_info(json_t *info)
 	show_rules(json_object_get(info, "rules"));
 }
 
-int command_info(const struct invocation *invocation, struct client *client, struct error *error)
+int command_info(const struct invocation *invocation, struct rpc_client *client,
+		 struct error *error)
 {
 	return call_and_show(invocation, client, "panel.info", NULL, show_info, error);
 }

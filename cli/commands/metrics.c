@@ -66,15 +66,16 @@ static void print_reading(const struct reading *reading, const json_t *status, c
 			    *option, strcmp(word, *option) == 0);
 }
 
-int command_metrics(const struct invocation *invocation, struct client *client, struct error *error)
+int command_metrics(const struct invocation *invocation, struct rpc_client *client,
+		    struct error *error)
 {
 	char labels[LABELS_SIZE] = "";
 	json_t *info = NULL;
 	json_t *status = NULL;
-	int r = client_call(client, "panel.info", NULL, &info, error);
+	int r = rpc_client_call(client, "panel.info", NULL, &info, error);
 
 	if (r == 0)
-		r = client_call(client, "panel.status", NULL, &status, error);
+		r = rpc_client_call(client, "panel.status", NULL, &status, error);
 	if (r == 0) {
 		add_label(labels, "id", value_text(info, "id"));
 		print_info(info);

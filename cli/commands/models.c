@@ -42,7 +42,8 @@ static void show_models(const json_t *models)
 	}
 }
 
-int command_models(const struct invocation *invocation, struct client *client, struct error *error)
+int command_models(const struct invocation *invocation, struct rpc_client *client,
+		   struct error *error)
 {
 	struct catalogue catalogue = {
 		.profile_dir = invocation->options[OPTION_PROFILE_DIR],

@@ -8,7 +8,7 @@
 #include "lib/base/calendar.h"
 #include "lib/base/text.h"
 
-/* The time is the panel's own, as RFC 3339, and is shown in the panel's zone. */
+/* The time comes as RFC 3339 in the panel's time zone, and is shown in that zone. */
 static void show_change(const json_t *change)
 {
 	static const char *const days[] = { "Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun" };
@@ -84,7 +84,7 @@ int schedule_parse_params(const struct invocation *invocation, json_t **params, 
 	return 0;
 }
 
-int command_schedule(const struct invocation *invocation, struct client *client,
+int command_schedule(const struct invocation *invocation, struct rpc_client *client,
 		     struct error *error)
 {
 	json_t *params = NULL;

@@ -1,4 +1,4 @@
-/* The commands that end in panel.set. The daemon judges the values. */
+/* The commands that call panel.set. The daemon checks the values. */
 #include <errno.h>
 #include <string.h>
 #include <unistd.h>
@@ -29,24 +29,24 @@ static int show_step(void *data, const char *method, json_t *params, struct erro
 	return output_flush(error);
 }
 
-static int set_showing_steps(struct client *client, json_t *params, json_t **status,
+static int set_showing_steps(struct rpc_client *client, json_t *params, json_t **status,
 			     struct error *error)
 {
 	char shown[STEP_SIZE] = "";
 	json_t *before = NULL;
 
-	int result = client_call(client, "panel.subscribe", NULL, &before, error);
+	int result = rpc_client_call(client, "panel.subscribe", NULL, &before, error);
 	if (result < 0)
 		return result;
 	json_decref(before);
 
-	client_set_handler(client, show_step, shown);
-	result = client_call(client, "panel.set", params, status, error);
-	client_set_handler(client, NULL, NULL);
+	rpc_client_set_handler(client, show_step, shown);
+	result = rpc_client_call(client, "panel.set", params, status, error);
+	rpc_client_set_handler(client, NULL, NULL);
 	return result;
 }
 
-/* The settings that were asked for, as the daemon took them, and the phase. */
+/* The settings that were asked for, as the daemon accepted them, and the phase. */
 static void show_outcome(const json_t *params, json_t *status)
 {
 	char line[OUTPUT_LINE_SIZE] = "";
@@ -102,8 +102,8 @@ static int params_add_options(json_t *params, const struct invocation *invocatio
 	return result < 0 ? result : params_add_seconds(params, invocation, OPTION_STAGGER, error);
 }
 
-static int change_send(const struct invocation *invocation, struct client *client, json_t *params,
-		       struct error *error)
+static int change_send(const struct invocation *invocation, struct rpc_client *client,
+		       json_t *params, struct error *error)
 {
 	const bool json = invocation->options[OPTION_JSON];
 	json_t *status = NULL;
@@ -112,7 +112,7 @@ static int change_send(const struct invocation *invocation, struct client *clien
 	if (!json && !invocation->options[OPTION_NO_WAIT] && isatty(STDOUT_FILENO))
 		result = set_showing_steps(client, params, &status, error);
 	else
-		result = client_call(client, "panel.set", params, &status, error);
+		result = rpc_client_call(client, "panel.set", params, &status, error);
 	if (result < 0)
 		return result;
 
@@ -125,7 +125,7 @@ static int change_send(const struct invocation *invocation, struct client *clien
 }
 
 /* Takes over the value. */
-static int change_send_one(const struct invocation *invocation, struct client *client,
+static int change_send_one(const struct invocation *invocation, struct rpc_client *client,
 			   enum setting setting, json_t *value, struct error *error)
 {
 	json_t *params = json_object();
@@ -153,13 +153,14 @@ static json_t *value_parse(const char *key, const char *text)
 	return value ? value : json_string(text);
 }
 
-int command_power(const struct invocation *invocation, struct client *client, struct error *error)
+int command_power(const struct invocation *invocation, struct rpc_client *client,
+		  struct error *error)
 {
 	return change_send_one(invocation, client, SETTING_POWER, json_string(invocation->command),
 			       error);
 }
 
-int command_brightness(const struct invocation *invocation, struct client *client,
+int command_brightness(const struct invocation *invocation, struct rpc_client *client,
 		       struct error *error)
 {
 	const struct setting_info *info = &setting_table[SETTING_BRIGHTNESS];
@@ -174,7 +175,7 @@ int command_brightness(const struct invocation *invocation, struct client *clien
 		return error_set(error, -EINVAL, "\"%s\" is no step; write one such as +10 or -10",
 				 text);
 
-	const int result = client_call(client, "panel.status", NULL, &status, error);
+	const int result = rpc_client_call(client, "panel.status", NULL, &status, error);
 	if (result < 0)
 		return result;
 	level += json_number_value(json_object_get(status, info->key));
@@ -207,7 +208,7 @@ int set_parse_params(const struct invocation *invocation, json_t *params, struct
 	return result < 0 ? result : params_add_options(params, invocation, error);
 }
 
-int command_set(const struct invocation *invocation, struct client *client, struct error *error)
+int command_set(const struct invocation *invocation, struct rpc_client *client, struct error *error)
 {
 	json_t *params = json_object();
 

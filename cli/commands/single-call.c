@@ -7,12 +7,13 @@
 #include "cli/rpc-client.h"
 #include "lib/base/text.h"
 
-int call_and_show(const struct invocation *invocation, struct client *client, const char *method,
-		  json_t *params, void (*show)(json_t *result), struct error *error)
+int call_and_show(const struct invocation *invocation, struct rpc_client *client,
+		  const char *method, json_t *params, void (*show)(json_t *result),
+		  struct error *error)
 {
 	json_t *result = NULL;
 
-	const int code = client_call(client, method, params, &result, error);
+	const int code = rpc_client_call(client, method, params, &result, error);
 	if (code < 0)
 		return code;
 	if (invocation->options[OPTION_JSON])
@@ -28,40 +29,44 @@ static void show_phase(json_t *status)
 	output_line("phase=%s", value_text(status, "phase"));
 }
 
-int command_status(const struct invocation *invocation, struct client *client, struct error *error)
+int command_status(const struct invocation *invocation, struct rpc_client *client,
+		   struct error *error)
 {
 	return call_and_show(invocation, client, "panel.status", NULL, output_object, error);
 }
 
-int command_clear_fault(const struct invocation *invocation, struct client *client,
+int command_clear_fault(const struct invocation *invocation, struct rpc_client *client,
 			struct error *error)
 {
 	return call_and_show(invocation, client, "panel.clear_fault", NULL, show_phase, error);
 }
 
-int command_auto_blank(const struct invocation *invocation, struct client *client,
+int command_auto_blank(const struct invocation *invocation, struct rpc_client *client,
 		       struct error *error)
 {
 	return call_and_show(invocation, client, "panel.auto_blank", NULL, show_phase, error);
 }
 
-int command_resume(const struct invocation *invocation, struct client *client, struct error *error)
+int command_resume(const struct invocation *invocation, struct rpc_client *client,
+		   struct error *error)
 {
 	return call_and_show(invocation, client, "panel.resume", NULL, show_phase, error);
 }
 
-int command_reset_lamp(const struct invocation *invocation, struct client *client,
+int command_reset_lamp(const struct invocation *invocation, struct rpc_client *client,
 		       struct error *error)
 {
 	return call_and_show(invocation, client, "panel.reset_lamp", NULL, show_phase, error);
 }
 
-int command_reload(const struct invocation *invocation, struct client *client, struct error *error)
+int command_reload(const struct invocation *invocation, struct rpc_client *client,
+		   struct error *error)
 {
 	return call_and_show(invocation, client, "panel.reload", NULL, show_phase, error);
 }
 
-int command_inject(const struct invocation *invocation, struct client *client, struct error *error)
+int command_inject(const struct invocation *invocation, struct rpc_client *client,
+		   struct error *error)
 {
 	const char *text = invocation->arguments[1];
 	const bool release = strcmp(text, "auto") == 0;

@@ -1,4 +1,4 @@
-/* panelctl watch: the status, then each change and event, until the daemon goes. */
+/* panelctl watch: the status, then each change and event, until the daemon disconnects. */
 #include <string.h>
 #include <time.h>
 
@@ -57,18 +57,19 @@ static int watch_notify(void *data, const char *method, json_t *params, struct e
 	return output_flush(error);
 }
 
-int command_watch(const struct invocation *invocation, struct client *client, struct error *error)
+int command_watch(const struct invocation *invocation, struct rpc_client *client,
+		  struct error *error)
 {
 	struct watch watch = { .json = invocation->options[OPTION_JSON] };
 	json_t *status = NULL;
 
-	client_set_handler(client, watch_notify, &watch);
-	int result = client_call(client, "panel.subscribe", NULL, &status, error);
+	rpc_client_set_handler(client, watch_notify, &watch);
+	int result = rpc_client_call(client, "panel.subscribe", NULL, &status, error);
 	if (result == 0)
 		result = watch_notify(&watch, "panel.changed", status, error);
 	if (result == 0)
-		result = client_listen(client, error);
-	client_set_handler(client, NULL, NULL);
+		result = rpc_client_listen(client, error);
+	rpc_client_set_handler(client, NULL, NULL);
 	json_decref(status);
 	json_decref(watch.status);
 	return result;

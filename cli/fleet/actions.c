@@ -8,16 +8,17 @@ const struct command fleet_actions[] = {
 	  FLEET_CONNECTS | FLEET_SELECTS },
 	{ "watch", "", "Print each change and event as it happens", fleet_watch, 0, 0,
 	  FLEET_CONNECTS | FLEET_SELECTS },
-	{ "set", "KEY=VALUE...", "Change --all, a --group or an --id, and wait for each", fleet_set,
-	  1, SIZE_MAX, FLEET_CONNECTS | FLEET_SELECTS | FLEET_CHANGES },
+	{ "set", "KEY=VALUE...", "Change the selected panels, and wait for their answers",
+	  fleet_set, 1, SIZE_MAX, FLEET_CONNECTS | FLEET_SELECTS | FLEET_CHANGES },
 	{ "schedule", "[set LINE...|clear|reset]", "Show each panel's schedule, or replace it",
 	  fleet_schedule, 0, SIZE_MAX, FLEET_CONNECTS | FLEET_SELECTS },
-	{ "forget", "", "Remove what the broker keeps of a retired --id", fleet_forget, 0, 0,
-	  FLEET_CONNECTS | BIT(OPTION_ID) | BIT(OPTION_DISCOVERY_PREFIX) },
+	{ "forget", "", "Remove a retired panel's retained messages; needs --id", fleet_forget, 0,
+	  0, FLEET_CONNECTS | BIT(OPTION_ID) | BIT(OPTION_DISCOVERY_PREFIX) },
 	{ 0 },
 };
 
-int command_fleet(const struct invocation *invocation, struct client *client, struct error *error)
+int command_fleet(const struct invocation *invocation, struct rpc_client *client,
+		  struct error *error)
 {
 	struct invocation inner = *invocation;
 

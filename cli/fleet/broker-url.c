@@ -54,10 +54,10 @@ static bool parse_port(struct mqtt_config *mqtt, const char *text)
 	return isdigit((unsigned char)*text) && !*end && port > 0 && port <= UINT16_MAX;
 }
 
-static bool parse_place(struct mqtt_config *mqtt, char *place)
+static bool parse_host_and_port(struct mqtt_config *mqtt, char *address)
 {
-	const bool bracketed = *place == '[';
-	char *rest = place + bracketed;
+	const bool bracketed = *address == '[';
+	char *rest = address + bracketed;
 	const char *host = strsep(&rest, bracketed ? "]" : ":");
 
 	if (bracketed && (!rest || (*rest && *rest != ':')))
@@ -86,12 +86,12 @@ static bool parse_url(struct mqtt_config *mqtt, const char *url)
 
 	char *at = strrchr(rest, '@');
 	if (!at)
-		return parse_place(mqtt, rest);
+		return parse_host_and_port(mqtt, rest);
 	*at = '\0';
-	return parse_login(mqtt, rest) && parse_place(mqtt, at + 1);
+	return parse_login(mqtt, rest) && parse_host_and_port(mqtt, at + 1);
 }
 
-static int take_paths(struct mqtt_config *mqtt, const struct invocation *invocation,
+static int copy_paths(struct mqtt_config *mqtt, const struct invocation *invocation,
 		      struct error *error)
 {
 	char *const paths[OPTION_COUNT] = {
@@ -144,7 +144,7 @@ int broker_url_parse(struct mqtt_config *mqtt, const struct invocation *invocati
 				 "$PANELD_BROKER_PASSWORD may have at most %zu bytes",
 				 sizeof(mqtt->password) - 1);
 
-	const int result = take_paths(mqtt, invocation, error);
+	const int result = copy_paths(mqtt, invocation, error);
 	if (result < 0)
 		return result;
 

@@ -119,7 +119,7 @@ void broker_publish(struct broker *broker, const char *topic, const char *payloa
 	mqtt_client_publish(broker->client, &message, &broker->problem);
 }
 
-int broker_turn(struct broker *broker, int64_t until_us, struct error *error)
+int broker_poll(struct broker *broker, int64_t until_us, struct error *error)
 {
 	/* A known problem is reported without a wait. */
 	if (mqtt_client_poll(broker->client, broker->problem.text[0] ? 0 : until_us, true, error) <
@@ -144,7 +144,7 @@ int broker_sync(struct broker *broker, struct error *error)
 			error_set(error, 0, MQTT_NO_ANSWER);
 			return broker_fail(broker, error);
 		}
-		result = broker_turn(broker, until_us, error);
+		result = broker_poll(broker, until_us, error);
 	}
 	return result;
 }

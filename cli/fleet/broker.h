@@ -1,4 +1,4 @@
-/* One blocking conversation with the broker. -ENOTCONN means that it is unreachable or gone. */
+/* A blocking connection to the broker. -ENOTCONN means that it failed or was lost. */
 #pragma once
 
 #include "cli/fleet/options.h"
@@ -18,8 +18,8 @@ void broker_free(struct broker *broker);
 void broker_subscribe(struct broker *broker, const char *filter);
 void broker_publish(struct broker *broker, const char *topic, const char *payload, bool retained);
 
-/* Waits until the broker has dealt with all that was sent, and its retained messages are in. */
+/* Waits until the broker has handled all that was sent, and its retained messages have arrived. */
 int broker_sync(struct broker *broker, struct error *error);
 
 /* Waits for some traffic, at most until then. */
-int broker_turn(struct broker *broker, int64_t until_us, struct error *error);
+int broker_poll(struct broker *broker, int64_t until_us, struct error *error);

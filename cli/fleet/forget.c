@@ -6,61 +6,63 @@
 #include "cli/fleet/broker.h"
 #include "cli/output.h"
 
-/* Availability goes last, so that a panel that is half removed is still listed. */
-enum kept {
-	KEPT_DISCOVERY,
-	KEPT_INFO,
-	KEPT_STATE,
-	KEPT_AVAILABILITY,
-	KEPT_COUNT,
+/* Availability is removed last, so that a panel that is half removed is still listed. */
+enum retained {
+	RETAINED_DISCOVERY,
+	RETAINED_INFO,
+	RETAINED_STATE,
+	RETAINED_AVAILABILITY,
+	RETAINED_COUNT,
 };
 
-struct remains {
+struct removal {
 	struct fleet fleet;
 	struct broker *broker;
-	char topics[KEPT_COUNT][TOPIC_SIZE];
-	bool stored[KEPT_COUNT];
+	char topics[RETAINED_COUNT][TOPIC_SIZE];
+	bool stored[RETAINED_COUNT];
 	bool online;
 };
 
 static void on_message(void *data, const struct message *message)
 {
-	struct remains *remains = data;
+	struct removal *removal = data;
 
-	for (enum kept kept = 0; kept < KEPT_COUNT; kept++) {
-		if (strcmp(message->topic, remains->topics[kept]) != 0)
+	for (enum retained kind = 0; kind < RETAINED_COUNT; kind++) {
+		if (strcmp(message->topic, removal->topics[kind]) != 0)
 			continue;
-		remains->stored[kept] = message->size > 0;
-		if (kept == KEPT_AVAILABILITY)
-			remains->online =
+		removal->stored[kind] = message->size > 0;
+		if (kind == RETAINED_AVAILABILITY)
+			removal->online =
 				message->payload && strcmp(message->payload, "online") == 0;
 	}
 }
 
-static int remains_find(struct remains *remains, struct error *error)
+static int find_topics(struct removal *removal, struct error *error)
 {
-	static const char *const leaves[KEPT_COUNT] = {
-		[KEPT_INFO] = "info", [KEPT_STATE] = "state", [KEPT_AVAILABILITY] = "availability"
-	};
-	const struct fleet *fleet = &remains->fleet;
+	static const char *const leaves[RETAINED_COUNT] = { [RETAINED_INFO] = "info",
+							    [RETAINED_STATE] = "state",
+							    [RETAINED_AVAILABILITY] =
+								    "availability" };
+	const struct fleet *fleet = &removal->fleet;
 
-	for (enum kept kept = 0; kept < KEPT_COUNT; kept++) {
-		char *topic = remains->topics[kept];
+	for (enum retained kind = 0; kind < RETAINED_COUNT; kind++) {
+		char *topic = removal->topics[kind];
 
-		if (leaves[kept])
+		if (leaves[kind])
 			topic_make(topic, fleet->mqtt.prefix, SCOPE_PANEL, fleet->name,
-				   leaves[kept]);
+				   leaves[kind]);
 		else
 			topic_make_discovery(topic, fleet->mqtt.discovery_prefix, fleet->name);
-		broker_subscribe(remains->broker, topic);
+		broker_subscribe(removal->broker, topic);
 	}
 
-	const int result = broker_sync(remains->broker, error);
-	if (result == 0 && remains->online)
+	const int result = broker_sync(removal->broker, error);
+	if (result == 0 && removal->online)
 		return error_set(error, -EBUSY, "%s is online; stop its paneld first", fleet->name);
-	/* Discovery alone may be a live panel's under another prefix, or another maker's device. */
-	if (result == 0 && !remains->stored[KEPT_AVAILABILITY] && !remains->stored[KEPT_INFO] &&
-	    !remains->stored[KEPT_STATE])
+	/* A discovery message alone may belong to a panel under another prefix, or to another
+	 * device. */
+	if (result == 0 && !removal->stored[RETAINED_AVAILABILITY] &&
+	    !removal->stored[RETAINED_INFO] && !removal->stored[RETAINED_STATE])
 		return error_set(
 			error, -ENOENT,
 			"the broker keeps no panel %s; see panelctl fleet list, and check --prefix",
@@ -68,51 +70,52 @@ static int remains_find(struct remains *remains, struct error *error)
 	return result;
 }
 
-/* MQTT 3.1.1 acknowledges even what the ACL denies, so the proof is the message coming back. */
-static int remains_remove(struct remains *remains, enum kept kept, struct error *error)
+/* MQTT 3.1.1 acknowledges even what the ACL denies, so this checks that the removal comes back. */
+static int remove_topic(struct removal *removal, enum retained kind, struct error *error)
 {
-	broker_publish(remains->broker, remains->topics[kept], "", true);
+	broker_publish(removal->broker, removal->topics[kind], "", true);
 
-	const int result = broker_sync(remains->broker, error);
-	if (result == 0 && remains->stored[kept])
+	const int result = broker_sync(removal->broker, error);
+	if (result == 0 && removal->stored[kind])
 		return error_set(error, -EACCES, "the broker did not remove %s; check its ACL",
-				 remains->topics[kept]);
+				 removal->topics[kind]);
 	return result;
 }
 
-static int remains_clear(struct remains *remains, struct error *error)
+static int remove_topics(struct removal *removal, struct error *error)
 {
 	json_t *removed = json_array();
 	int result = 0;
 
-	for (enum kept kept = 0; result == 0 && kept < KEPT_COUNT; kept++) {
-		if (!remains->stored[kept])
+	for (enum retained kind = 0; result == 0 && kind < RETAINED_COUNT; kind++) {
+		if (!removal->stored[kind])
 			continue;
-		result = remains_remove(remains, kept, error);
-		if (result == 0 && !remains->fleet.json)
-			output_line("removed %s", remains->topics[kept]);
-		json_array_append_new(removed, json_string(remains->topics[kept]));
+		result = remove_topic(removal, kind, error);
+		if (result == 0 && !removal->fleet.json)
+			output_line("removed %s", removal->topics[kind]);
+		json_array_append_new(removed, json_string(removal->topics[kind]));
 	}
-	if (result == 0 && remains->fleet.json)
+	if (result == 0 && removal->fleet.json)
 		output_json(removed);
 	json_decref(removed);
 	return result;
 }
 
-int fleet_forget(const struct invocation *invocation, struct client *client, struct error *error)
+int fleet_forget(const struct invocation *invocation, struct rpc_client *client,
+		 struct error *error)
 {
-	struct remains remains = { 0 };
+	struct removal removal = { 0 };
 
 	if (!invocation->options[OPTION_ID])
 		return error_set(error, -EINVAL, "say which panel to forget: --id ID");
 
-	int result = fleet_parse(&remains.fleet, invocation, error);
+	int result = fleet_parse(&removal.fleet, invocation, error);
 	if (result == 0)
-		result = broker_open(&remains.fleet, on_message, &remains, &remains.broker, error);
+		result = broker_open(&removal.fleet, on_message, &removal, &removal.broker, error);
 	if (result == 0)
-		result = remains_find(&remains, error);
+		result = find_topics(&removal, error);
 	if (result == 0)
-		result = remains_clear(&remains, error);
-	broker_free(remains.broker);
+		result = remove_topics(&removal, error);
+	broker_free(removal.broker);
 	return result;
 }

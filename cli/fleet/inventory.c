@@ -9,24 +9,24 @@
 #include "protocol/jsonrpc.h"
 
 /*
- * Mosquitto drops what exceeds 1000 waiting messages per client. So only the tiny availability is
- * asked of all panels at once, and info and state of this many at a time.
+ * Mosquitto drops what exceeds 1000 waiting messages per client. So only the small availability is
+ * subscribed to for all panels at once, and info and state for this many at a time.
  */
 #define BATCH_PANELS 200U
 #define TEXT_SIZE 640
 
-struct roster {
+struct inventory {
 	const struct fleet *fleet;
 	struct broker *broker;
-	json_t *panels;    /* by id */
-	json_t *doings;    /* by id: its condition if it is online */
-	json_t *newcomers; /* ids whose own topics are not yet subscribed to */
+	json_t *panels;     /* by id */
+	json_t *conditions; /* by id: its condition if it is online */
+	json_t *new_ids;    /* ids whose own topics are not yet subscribed to */
 	bool overflowed;
-	roster_listener *listener; /* may be NULL */
+	inventory_listener *listener; /* may be NULL */
 	void *data;
 };
 
-json_t *roster_text(const json_t *object, const char *key)
+json_t *inventory_text(const json_t *object, const char *key)
 {
 	char text[TEXT_SIZE];
 
@@ -35,22 +35,24 @@ json_t *roster_text(const json_t *object, const char *key)
 	return *text ? json_string(text) : json_null();
 }
 
-bool roster_is_online(const json_t *panel)
+bool inventory_is_online(const json_t *panel)
 {
 	return json_is_true(json_object_get(panel, "online"));
 }
 
-bool roster_is_selected(const struct roster *roster, const json_t *panel)
+bool inventory_is_selected(const struct inventory *inventory, const json_t *panel)
 {
 	const json_t *groups = json_object_get(panel, "groups");
 
-	for (size_t i = 0; roster->fleet->scope == SCOPE_GROUP && i < json_array_size(groups); i++)
-		if (strcmp(json_string_value(json_array_get(groups, i)), roster->fleet->name) == 0)
+	for (size_t i = 0; inventory->fleet->scope == SCOPE_GROUP && i < json_array_size(groups);
+	     i++)
+		if (strcmp(json_string_value(json_array_get(groups, i)), inventory->fleet->name) ==
+		    0)
 			return true;
-	return roster->fleet->scope != SCOPE_GROUP;
+	return inventory->fleet->scope != SCOPE_GROUP;
 }
 
-static void take_info(json_t *panel, const json_t *info)
+static void update_info(json_t *panel, const json_t *info)
 {
 	const json_t *claimed = json_object_get(info, "groups");
 	json_t *groups = json_array();
@@ -61,60 +63,61 @@ static void take_info(json_t *panel, const json_t *info)
 		if (json_is_string(group) && json_string_length(group) < CONFIG_NAME_SIZE)
 			json_array_append(groups, group);
 	}
-	json_object_set_new(panel, "name", roster_text(info, "name"));
-	json_object_set_new(panel, "model", roster_text(info, "model"));
+	json_object_set_new(panel, "name", inventory_text(info, "name"));
+	json_object_set_new(panel, "model", inventory_text(info, "model"));
 	json_object_set_new(panel, "groups", groups);
 }
 
 static const char *state_condition(const json_t *state)
 {
-	static const char *const restful[] = { "on", "standby", "off" };
+	static const char *const settled_phases[] = { "on", "standby", "off" };
 	const json_t *settled = json_object_get(state, "settled");
 
 	if (json_is_object(json_object_get(state, "fault")))
 		return "failed";
 	if (json_is_false(settled))
 		return "changing";
-	for (size_t i = 0; json_is_true(settled) && i < ARRAY_SIZE(restful); i++)
-		if (strcmp(value_text(state, "phase"), restful[i]) == 0)
-			return restful[i];
+	for (size_t i = 0; json_is_true(settled) && i < ARRAY_SIZE(settled_phases); i++)
+		if (strcmp(value_text(state, "phase"), settled_phases[i]) == 0)
+			return settled_phases[i];
 	return "unknown";
 }
 
-static void take_state(struct roster *roster, json_t *panel, const json_t *state)
+static void update_state(struct inventory *inventory, json_t *panel, const json_t *state)
 {
 	const json_t *fault = json_object_get(state, "fault");
 
-	json_object_set_new(roster->doings, value_text(panel, "id"),
+	json_object_set_new(inventory->conditions, value_text(panel, "id"),
 			    json_string(state_condition(state)));
-	json_object_set_new(panel, "phase", roster_text(state, "phase"));
+	json_object_set_new(panel, "phase", inventory_text(state, "phase"));
 	json_object_set_new(panel, "fault",
 			    json_is_object(fault)
-				    ? json_pack("{s:o,s:o}", "code", roster_text(fault, "code"),
-						"message", roster_text(fault, "message"))
+				    ? json_pack("{s:o,s:o}", "code", inventory_text(fault, "code"),
+						"message", inventory_text(fault, "message"))
 				    : json_null());
 }
 
-static json_t *roster_add(struct roster *roster, const char *id)
+static json_t *inventory_add(struct inventory *inventory, const char *id)
 {
-	if (json_object_size(roster->panels) >= ROSTER_MAX_PANELS) {
-		roster->overflowed = true;
+	if (json_object_size(inventory->panels) >= INVENTORY_MAX_PANELS) {
+		inventory->overflowed = true;
 		return NULL;
 	}
 
 	json_t *panel = json_pack("{s:s,s:n,s:n,s:[],s:b,s:n,s:n,s:n}", "id", id, "name", "model",
 				  "groups", "online", false, "condition", "phase", "fault");
-	if (json_object_set_new(roster->panels, id, panel) < 0)
+	if (json_object_set_new(inventory->panels, id, panel) < 0)
 		return NULL;
-	take_state(roster, panel, NULL);
-	json_array_append_new(roster->newcomers, json_string(id));
+	update_state(inventory, panel, NULL);
+	json_array_append_new(inventory->new_ids, json_string(id));
 	return panel;
 }
 
-/* A panel is known by its availability. Returns NULL for any other's message. */
-static json_t *roster_find(struct roster *roster, const struct message *message, const char **leaf)
+/* A panel is added when its availability arrives. Returns NULL for a message of no known panel. */
+static json_t *inventory_find(struct inventory *inventory, const struct message *message,
+			      const char **leaf)
 {
-	const char *prefix = roster->fleet->mqtt.prefix;
+	const char *prefix = inventory->fleet->mqtt.prefix;
 	enum topic_scope scope = SCOPE_ALL;
 	char id[CONFIG_NAME_SIZE + 1];
 
@@ -125,18 +128,18 @@ static json_t *roster_find(struct roster *roster, const struct message *message,
 	const char *start = message->topic + strlen(prefix) + 1;
 	text_copy(id, MIN(sizeof(id), (size_t)(*leaf - start)), start);
 
-	json_t *panel = json_object_get(roster->panels, id);
+	json_t *panel = json_object_get(inventory->panels, id);
 	if (!panel && fleet_is_id(id) && message->size && strcmp(*leaf, "availability") == 0)
-		return roster_add(roster, id);
+		return inventory_add(inventory, id);
 	return panel;
 }
 
 static void on_message(void *data, const struct message *message)
 {
-	struct roster *roster = data;
+	struct inventory *inventory = data;
 	struct rpc_problem ignored;
 	const char *leaf = NULL;
-	json_t *panel = roster_find(roster, message, &leaf);
+	json_t *panel = inventory_find(inventory, message, &leaf);
 
 	if (!panel)
 		return;
@@ -147,36 +150,37 @@ static void on_message(void *data, const struct message *message)
 	if (strcmp(leaf, "availability") == 0)
 		json_object_set_new(panel, "online", json_boolean(strcmp(text, "online") == 0));
 	else if (strcmp(leaf, "info") == 0)
-		take_info(panel, payload);
+		update_info(panel, payload);
 	else if (strcmp(leaf, "state") == 0)
-		take_state(roster, panel, payload);
+		update_state(inventory, panel, payload);
 	json_object_set_new(
 		panel, "condition",
-		json_string(roster_is_online(panel)
-				    ? value_text(roster->doings, value_text(panel, "id"))
+		json_string(inventory_is_online(panel)
+				    ? value_text(inventory->conditions, value_text(panel, "id"))
 				    : "unreachable"));
-	if (roster->listener)
-		roster->listener(roster->data, panel, leaf,
-				 json_is_object(payload) ? payload : NULL);
+	if (inventory->listener)
+		inventory->listener(inventory->data, panel, leaf,
+				    json_is_object(payload) ? payload : NULL);
 	json_decref(payload);
 }
 
-static void subscribe(struct roster *roster, const char *id, const char *leaf)
+static void subscribe(struct inventory *inventory, const char *id, const char *leaf)
 {
 	char filter[TOPIC_SIZE];
 
-	topic_make(filter, roster->fleet->mqtt.prefix, SCOPE_PANEL, id, leaf);
-	broker_subscribe(roster->broker, filter);
+	topic_make(filter, inventory->fleet->mqtt.prefix, SCOPE_PANEL, id, leaf);
+	broker_subscribe(inventory->broker, filter);
 }
 
-void roster_follow(struct roster *roster, const char *leaf)
+void inventory_subscribe(struct inventory *inventory, const char *leaf)
 {
-	subscribe(roster, roster->fleet->scope == SCOPE_PANEL ? roster->fleet->name : "+", leaf);
+	subscribe(inventory, inventory->fleet->scope == SCOPE_PANEL ? inventory->fleet->name : "+",
+		  leaf);
 }
 
-static int meet_newcomers(struct roster *roster, struct error *error)
+static int subscribe_new_panels(struct inventory *inventory, struct error *error)
 {
-	json_t *ids = roster->newcomers;
+	json_t *ids = inventory->new_ids;
 	int result = 0;
 
 	while (result == 0 && json_array_size(ids)) {
@@ -184,72 +188,73 @@ static int meet_newcomers(struct roster *roster, struct error *error)
 			const size_t last = json_array_size(ids) - 1;
 			const char *id = json_string_value(json_array_get(ids, last));
 
-			subscribe(roster, id, "info");
-			subscribe(roster, id, "state");
+			subscribe(inventory, id, "info");
+			subscribe(inventory, id, "state");
 			json_array_remove(ids, last);
 		}
-		result = broker_sync(roster->broker, error);
+		result = broker_sync(inventory->broker, error);
 	}
-	if (result == 0 && roster->overflowed)
+	if (result == 0 && inventory->overflowed)
 		return error_set(error, -E2BIG,
 				 "more than the limit of %u panels; forget retired ones, or split "
 				 "the fleet by prefix",
-				 ROSTER_MAX_PANELS);
+				 INVENTORY_MAX_PANELS);
 	return result;
 }
 
-int roster_turn(struct roster *roster, int64_t until_us, struct error *error)
+int inventory_poll(struct inventory *inventory, int64_t until_us, struct error *error)
 {
-	const int result = broker_turn(roster->broker, until_us, error);
+	const int result = broker_poll(inventory->broker, until_us, error);
 
-	return result < 0 ? result : meet_newcomers(roster, error);
+	return result < 0 ? result : subscribe_new_panels(inventory, error);
 }
 
-static int roster_load(struct roster *roster, struct error *error)
+static int inventory_load(struct inventory *inventory, struct error *error)
 {
-	roster->panels = json_object();
-	roster->doings = json_object();
-	roster->newcomers = json_array();
-	if (!roster->panels || !roster->doings || !roster->newcomers)
+	inventory->panels = json_object();
+	inventory->conditions = json_object();
+	inventory->new_ids = json_array();
+	if (!inventory->panels || !inventory->conditions || !inventory->new_ids)
 		return error_set(error, -ENOMEM, "out of memory");
 
-	int result = broker_open(roster->fleet, on_message, roster, &roster->broker, error);
+	int result =
+		broker_open(inventory->fleet, on_message, inventory, &inventory->broker, error);
 	if (result < 0)
 		return result;
-	roster_follow(roster, "availability");
-	result = broker_sync(roster->broker, error);
-	return result < 0 ? result : meet_newcomers(roster, error);
+	inventory_subscribe(inventory, "availability");
+	result = broker_sync(inventory->broker, error);
+	return result < 0 ? result : subscribe_new_panels(inventory, error);
 }
 
-int roster_open(const struct fleet *fleet, struct roster **roster, struct error *error)
+int inventory_open(const struct fleet *fleet, struct inventory **inventory, struct error *error)
 {
-	*roster = malloc(sizeof(**roster));
-	if (!*roster)
+	*inventory = malloc(sizeof(**inventory));
+	if (!*inventory)
 		return error_set(error, -ENOMEM, "out of memory");
-	**roster = (struct roster){ .fleet = fleet };
-	return roster_load(*roster, error);
+	**inventory = (struct inventory){ .fleet = fleet };
+	return inventory_load(*inventory, error);
 }
 
-void roster_free(struct roster *roster)
+void inventory_free(struct inventory *inventory)
 {
-	if (!roster)
+	if (!inventory)
 		return;
-	broker_free(roster->broker);
-	json_decref(roster->panels);
-	json_decref(roster->doings);
-	json_decref(roster->newcomers);
-	free(roster);
+	broker_free(inventory->broker);
+	json_decref(inventory->panels);
+	json_decref(inventory->conditions);
+	json_decref(inventory->new_ids);
+	free(inventory);
 }
 
-void roster_set_listener(struct roster *roster, roster_listener *listener, void *data)
+void inventory_set_listener(struct inventory *inventory, inventory_listener *listener, void *data)
 {
-	roster->listener = listener;
-	roster->data = data;
+	inventory->listener = listener;
+	inventory->data = data;
 }
 
-struct broker *roster_broker(const struct roster *roster)
+struct broker *inventory_broker(const struct inventory *inventory)
 {
-	return roster->broker;
+	return inventory->broker;
 }
 
 static int compare_ids(const void *a, const void *b)
@@ -257,7 +262,7 @@ static int compare_ids(const void *a, const void *b)
 	return strverscmp(*(const char *const *)a, *(const char *const *)b);
 }
 
-json_t *roster_sort(json_t *by_id)
+json_t *inventory_sort(json_t *by_id)
 {
 	const char **ids = calloc(json_object_size(by_id) + 1, sizeof(*ids));
 	json_t *sorted = ids ? json_array() : NULL;
@@ -276,12 +281,12 @@ json_t *roster_sort(json_t *by_id)
 	return sorted;
 }
 
-json_t *roster_select(const struct roster *roster)
+json_t *inventory_select(const struct inventory *inventory)
 {
-	json_t *panels = roster_sort(roster->panels);
+	json_t *panels = inventory_sort(inventory->panels);
 
 	for (size_t i = json_array_size(panels); i-- > 0;)
-		if (!roster_is_selected(roster, json_array_get(panels, i)))
+		if (!inventory_is_selected(inventory, json_array_get(panels, i)))
 			json_array_remove(panels, i);
 	return panels;
 }

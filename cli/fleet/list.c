@@ -38,9 +38,9 @@ static void show_table(const json_t *panels)
 		show_row(json_array_get(panels, row), widths);
 }
 
-static int list_show(const struct roster *roster, bool json, struct error *error)
+static int list_show(const struct inventory *inventory, bool json, struct error *error)
 {
-	json_t *panels = roster_select(roster);
+	json_t *panels = inventory_select(inventory);
 
 	if (!panels)
 		return error_set(error, -ENOMEM, "out of memory");
@@ -52,16 +52,16 @@ static int list_show(const struct roster *roster, bool json, struct error *error
 	return 0;
 }
 
-int fleet_list(const struct invocation *invocation, struct client *client, struct error *error)
+int fleet_list(const struct invocation *invocation, struct rpc_client *client, struct error *error)
 {
 	struct fleet fleet;
-	struct roster *roster = NULL;
+	struct inventory *inventory = NULL;
 
 	int result = fleet_parse(&fleet, invocation, error);
 	if (result == 0)
-		result = roster_open(&fleet, &roster, error);
+		result = inventory_open(&fleet, &inventory, error);
 	if (result == 0)
-		result = list_show(roster, fleet.json, error);
-	roster_free(roster);
+		result = list_show(inventory, fleet.json, error);
+	inventory_free(inventory);
 	return result;
 }

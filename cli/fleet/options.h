@@ -5,7 +5,7 @@
 #include "lib/model/config.h"
 #include "protocol/topics.h"
 
-/* The broker, and the panels on it that are meant. */
+/* The broker, and which of its panels are selected. */
 struct fleet {
 	struct mqtt_config mqtt;
 	int64_t timeout_us;

@@ -1,4 +1,4 @@
-/* panelctl fleet set and schedule: one request to many, and an account of each one's answer. */
+/* panelctl fleet set and schedule: sends one request to many panels, and reports each answer. */
 #include <errno.h>
 #include <inttypes.h>
 #include <string.h>
@@ -24,32 +24,32 @@ enum outcome {
 static const char *const outcome_names[OUTCOME_COUNT] = { "confirmed", "refused", "offline",
 							  "silent" };
 
-struct order {
+struct request {
 	struct fleet fleet;
-	struct roster *roster;
+	struct inventory *inventory;
 	char id[32]; /* the request's */
-	struct buffer request;
+	struct buffer text;
 	bool shows_schedules;
-	int64_t extra_us;              /* that the command itself asks the panels to take */
+	int64_t extra_us;              /* the command's stagger and transition */
 	json_t *panels[OUTCOME_COUNT]; /* by id: {"id"}, with "code" and "message" if it refused */
 };
 
-static size_t order_count(const struct order *order, enum outcome outcome)
+static size_t request_count(const struct request *request, enum outcome outcome)
 {
-	return json_object_size(order->panels[outcome]);
+	return json_object_size(request->panels[outcome]);
 }
 
-static size_t order_total(const struct order *order)
+static size_t request_total(const struct request *request)
 {
 	size_t total = 0;
 
 	for (enum outcome outcome = 0; outcome < OUTCOME_COUNT; outcome++)
-		total += order_count(order, outcome);
+		total += request_count(request, outcome);
 	return total;
 }
 
-static void order_record(struct order *order, const char *id, enum outcome outcome,
-			 const json_t *refusal)
+static void request_record(struct request *request, const char *id, enum outcome outcome,
+			   const json_t *refusal)
 {
 	json_t *entry = json_pack("{s:s}", "id", id);
 
@@ -57,35 +57,36 @@ static void order_record(struct order *order, const char *id, enum outcome outco
 		json_object_set_new(
 			entry, "code",
 			json_integer(json_integer_value(json_object_get(refusal, "code"))));
-		json_object_set_new(entry, "message", roster_text(refusal, "message"));
+		json_object_set_new(entry, "message", inventory_text(refusal, "message"));
 	}
 	for (enum outcome other = 0; other < OUTCOME_COUNT; other++)
-		json_object_del(order->panels[other], id);
-	json_object_set_new(order->panels[outcome], id, entry);
+		json_object_del(request->panels[other], id);
+	json_object_set_new(request->panels[outcome], id, entry);
 }
 
-static void order_confirm(struct order *order, const char *id, const json_t *result)
+static void request_confirm(struct request *request, const char *id, const json_t *result)
 {
-	order_record(order, id, OUTCOME_CONFIRMED, NULL);
-	if (order->shows_schedules)
-		json_object_set(json_object_get(order->panels[OUTCOME_CONFIRMED], id), "schedule",
+	request_record(request, id, OUTCOME_CONFIRMED, NULL);
+	if (request->shows_schedules)
+		json_object_set(json_object_get(request->panels[OUTCOME_CONFIRMED], id), "schedule",
 				json_object_get(result, "schedule"));
 }
 
 /* An answer counts even from a panel that was not expected to give one: it got the command. */
-static void order_hear(void *data, json_t *panel, const char *leaf, json_t *payload)
+static void request_on_message(void *data, json_t *panel, const char *leaf, json_t *payload)
 {
-	struct order *order = data;
+	struct request *request = data;
 	const char *id = value_text(panel, "id");
 	const json_t *refusal = json_object_get(payload, "error");
 
-	if (strcmp(leaf, "rpc/reply") == 0 && strcmp(value_text(payload, "id"), order->id) == 0) {
+	if (strcmp(leaf, "rpc/reply") == 0 && strcmp(value_text(payload, "id"), request->id) == 0) {
 		if (refusal)
-			order_record(order, id, OUTCOME_REFUSED, refusal);
+			request_record(request, id, OUTCOME_REFUSED, refusal);
 		else if (json_is_object(json_object_get(payload, "result")))
-			order_confirm(order, id, json_object_get(payload, "result"));
-	} else if (!roster_is_online(panel) && json_object_get(order->panels[OUTCOME_SILENT], id)) {
-		order_record(order, id, OUTCOME_OFFLINE, NULL);
+			request_confirm(request, id, json_object_get(payload, "result"));
+	} else if (!inventory_is_online(panel) &&
+		   json_object_get(request->panels[OUTCOME_SILENT], id)) {
+		request_record(request, id, OUTCOME_OFFLINE, NULL);
 	}
 }
 
@@ -97,84 +98,85 @@ static int64_t param_duration(const json_t *params, const char *key)
 	return us > 0 && us <= HOUR ? (int64_t)us : 0;
 }
 
-static int order_prepare(struct order *order, const char *method, json_t *params,
-			 struct error *error)
+static int request_prepare(struct request *request, const char *method, json_t *params,
+			   struct error *error)
 {
-	text_append(order->id, sizeof(order->id), "fleet-%08" PRIx64 "%08" PRIx64,
+	text_append(request->id, sizeof(request->id), "fleet-%08" PRIx64 "%08" PRIx64,
 		    (uint64_t)random_below(INT32_MAX), (uint64_t)random_below(INT32_MAX));
-	order->extra_us = param_duration(params, "stagger") + param_duration(params, "transition");
+	request->extra_us =
+		param_duration(params, "stagger") + param_duration(params, "transition");
 
-	json_t *request = json_pack("{s:s,s:s,s:s,s:O*}", "jsonrpc", "2.0", "id", order->id,
-				    "method", method, "params", params);
-	buffer_add_json(&order->request, request);
-	json_decref(request);
-	if (order->request.failed || order->request.length > RPC_MAX_BYTES)
+	json_t *call = json_pack("{s:s,s:s,s:s,s:O*}", "jsonrpc", "2.0", "id", request->id,
+				 "method", method, "params", params);
+	buffer_add_json(&request->text, call);
+	json_decref(call);
+	if (request->text.failed || request->text.length > RPC_MAX_BYTES)
 		return error_set(error, -EINVAL,
 				 "the command is over the limit of %zu bytes; shorten it",
 				 RPC_MAX_BYTES);
 	return 0;
 }
 
-static int order_send(struct order *order, struct error *error)
+static int request_send(struct request *request, struct error *error)
 {
-	struct roster *roster = order->roster;
-	const struct fleet *fleet = &order->fleet;
-	json_t *panels = roster_select(roster);
+	struct inventory *inventory = request->inventory;
+	const struct fleet *fleet = &request->fleet;
+	json_t *panels = inventory_select(inventory);
 	char topic[TOPIC_SIZE];
 
 	for (size_t i = 0; i < json_array_size(panels); i++) {
 		const json_t *panel = json_array_get(panels, i);
 
-		order_record(order, value_text(panel, "id"),
-			     roster_is_online(panel) ? OUTCOME_SILENT : OUTCOME_OFFLINE, NULL);
+		request_record(request, value_text(panel, "id"),
+			       inventory_is_online(panel) ? OUTCOME_SILENT : OUTCOME_OFFLINE, NULL);
 	}
 	json_decref(panels);
-	if (order_total(order) == 0)
+	if (request_total(request) == 0)
 		return error_set(error, -ENOENT,
 				 "no panel matches, so nothing was sent; see panelctl fleet list, "
 				 "and check --prefix and the broker's ACL");
-	if (order_count(order, OUTCOME_SILENT) == 0)
+	if (request_count(request, OUTCOME_SILENT) == 0)
 		return 0;
 
-	roster_set_listener(roster, order_hear, order);
-	roster_follow(roster, "rpc/reply");
+	inventory_set_listener(inventory, request_on_message, request);
+	inventory_subscribe(inventory, "rpc/reply");
 	topic_make(topic, fleet->mqtt.prefix, fleet->scope, fleet->name, "rpc");
 
-	const int result = broker_sync(roster_broker(roster), error);
+	const int result = broker_sync(inventory_broker(inventory), error);
 	if (result == 0)
-		broker_publish(roster_broker(roster), topic, order->request.data, false);
+		broker_publish(inventory_broker(inventory), topic, request->text.data, false);
 	return result;
 }
 
-static void order_show_counts(const struct order *order, const char *silent_as)
+static void request_show_counts(const struct request *request, const char *silent_as)
 {
 	char line[OUTPUT_LINE_SIZE] = "";
 
 	for (enum outcome outcome = OUTCOME_REFUSED; outcome < OUTCOME_COUNT; outcome++)
-		if (order_count(order, outcome))
-			text_append(line, sizeof(line), ", %zu %s", order_count(order, outcome),
+		if (request_count(request, outcome))
+			text_append(line, sizeof(line), ", %zu %s", request_count(request, outcome),
 				    outcome == OUTCOME_SILENT ? silent_as : outcome_names[outcome]);
-	output_line("%zu of %zu confirmed%s", order_count(order, OUTCOME_CONFIRMED),
-		    order_total(order), line);
+	output_line("%zu of %zu confirmed%s", request_count(request, OUTCOME_CONFIRMED),
+		    request_total(request), line);
 }
 
-static int order_wait(struct order *order, struct error *error)
+static int request_wait(struct request *request, struct error *error)
 {
-	const int64_t until_us = clock_now() + order->fleet.timeout_us + order->extra_us;
+	const int64_t until_us = clock_now() + request->fleet.timeout_us + request->extra_us;
 	int64_t show_at_us = 0;
 	size_t shown = 0;
 	int result = 0;
 
-	while (result == 0 && order_count(order, OUTCOME_SILENT) && clock_now() < until_us) {
-		if (!order->fleet.json && clock_now() >= show_at_us &&
-		    shown != order_count(order, OUTCOME_SILENT)) {
-			order_show_counts(order, "to go");
+	while (result == 0 && request_count(request, OUTCOME_SILENT) && clock_now() < until_us) {
+		if (!request->fleet.json && clock_now() >= show_at_us &&
+		    shown != request_count(request, OUTCOME_SILENT)) {
+			request_show_counts(request, "to go");
 			result = output_flush(error);
-			shown = order_count(order, OUTCOME_SILENT);
+			shown = request_count(request, OUTCOME_SILENT);
 			show_at_us = clock_now() + PROGRESS_US;
 		}
 		if (result == 0)
-			result = roster_turn(order->roster, until_us, error);
+			result = inventory_poll(request->inventory, until_us, error);
 	}
 	return result;
 }
@@ -194,13 +196,13 @@ static void show_entry(const json_t *entry, enum outcome outcome)
 			output_line("%s: %s", id, json_string_value(json_array_get(lines, i)));
 }
 
-static void order_report(const struct order *order)
+static void request_report(const struct request *request)
 {
-	const bool json = order->fleet.json;
+	const bool json = request->fleet.json;
 	json_t *report = json_object();
 
 	for (enum outcome outcome = 0; outcome < OUTCOME_COUNT; outcome++) {
-		json_t *entries = roster_sort(order->panels[outcome]);
+		json_t *entries = inventory_sort(request->panels[outcome]);
 
 		for (size_t i = 0; !json && i < json_array_size(entries); i++)
 			show_entry(json_array_get(entries, i), outcome);
@@ -209,76 +211,77 @@ static void order_report(const struct order *order)
 	if (json)
 		output_json(report);
 	else
-		order_show_counts(order, outcome_names[OUTCOME_SILENT]);
+		request_show_counts(request, outcome_names[OUTCOME_SILENT]);
 	json_decref(report);
 }
 
-static int order_run(struct order *order, struct error *error)
+static int request_run(struct request *request, struct error *error)
 {
-	int result = roster_open(&order->fleet, &order->roster, error);
+	int result = inventory_open(&request->fleet, &request->inventory, error);
 
 	if (result == 0)
-		result = order_send(order, error);
+		result = request_send(request, error);
 	if (result < 0)
 		return result;
 
-	/* If the broker goes, what is known by then is still worth telling. */
-	result = order_wait(order, error);
+	/* If the connection is lost, the answers received so far are still reported. */
+	result = request_wait(request, error);
 	if (result == 0 || result == -ENOTCONN)
-		order_report(order);
+		request_report(request);
 
-	const size_t missing = order_total(order) - order_count(order, OUTCOME_CONFIRMED);
+	const size_t missing = request_total(request) - request_count(request, OUTCOME_CONFIRMED);
 	if (result == 0 && missing)
 		return error_set(error, -EIO, "%zu of %zu panels did not confirm", missing,
-				 order_total(order));
+				 request_total(request));
 	return result;
 }
 
-/* A request without parameters only reads, so it may go to every panel unasked. */
-static int order_place(const struct invocation *invocation, const char *method, json_t *params,
-		       struct error *error)
+/* A request without parameters only reads, so it goes to all panels by default. */
+static int request_make(const struct invocation *invocation, const char *method, json_t *params,
+			struct error *error)
 {
 	const char *const *options = invocation->options;
-	struct order order = { .shows_schedules = !params };
+	struct request request = { .shows_schedules = !params };
 
 	if (params && !options[OPTION_ALL] && !options[OPTION_GROUP] && !options[OPTION_ID])
 		return error_set(error, -EINVAL,
 				 "say which panels: --all, --group NAME or --id ID");
 	for (enum outcome outcome = 0; outcome < OUTCOME_COUNT; outcome++)
-		order.panels[outcome] = json_object();
+		request.panels[outcome] = json_object();
 
-	int result = fleet_parse(&order.fleet, invocation, error);
+	int result = fleet_parse(&request.fleet, invocation, error);
 	if (result == 0)
-		result = order_prepare(&order, method, params, error);
+		result = request_prepare(&request, method, params, error);
 	if (result == 0)
-		result = order_run(&order, error);
+		result = request_run(&request, error);
 
-	roster_free(order.roster);
-	buffer_release(&order.request);
+	inventory_free(request.inventory);
+	buffer_release(&request.text);
 	for (enum outcome outcome = 0; outcome < OUTCOME_COUNT; outcome++)
-		json_decref(order.panels[outcome]);
+		json_decref(request.panels[outcome]);
 	return result;
 }
 
-int fleet_set(const struct invocation *invocation, struct client *client, struct error *error)
+int fleet_set(const struct invocation *invocation, struct rpc_client *client, struct error *error)
 {
 	json_t *params = json_object();
 	int result = set_parse_params(invocation, params, error);
 
 	if (result == 0)
-		result = order_place(invocation, "panel.set", params, error);
+		result = request_make(invocation, "panel.set", params, error);
 	json_decref(params);
 	return result;
 }
 
-int fleet_schedule(const struct invocation *invocation, struct client *client, struct error *error)
+int fleet_schedule(const struct invocation *invocation, struct rpc_client *client,
+		   struct error *error)
 {
 	json_t *params;
 	int result = schedule_parse_params(invocation, &params, error);
 
 	if (result == 0)
-		result = order_place(invocation, params ? "schedule.set" : "schedule.get", params,
-				     error);
+		result = request_make(invocation, params ? "schedule.set" : "schedule.get", params,
+				      error);
 	json_decref(params);
 	return result;
 }

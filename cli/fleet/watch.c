@@ -9,7 +9,7 @@
 
 struct watch {
 	struct fleet fleet;
-	struct roster *roster;
+	struct inventory *inventory;
 	json_t *shown; /* by id: the panel as it was printed last */
 };
 
@@ -50,8 +50,8 @@ static void watch_show_event(const struct watch *watch, const json_t *panel, con
 {
 	json_t *event =
 		json_pack("{s:s,s:o,s:o,s:o}", "id", value_text(panel, "id"), "event",
-			  roster_text(payload, "event"), "code", roster_text(payload, "code"),
-			  "message", roster_text(payload, "message"));
+			  inventory_text(payload, "event"), "code", inventory_text(payload, "code"),
+			  "message", inventory_text(payload, "message"));
 	char line[OUTPUT_LINE_SIZE];
 
 	line_start(line, panel);
@@ -62,11 +62,11 @@ static void watch_show_event(const struct watch *watch, const json_t *panel, con
 	json_decref(event);
 }
 
-static void watch_hear(void *data, json_t *panel, const char *leaf, json_t *payload)
+static void watch_on_message(void *data, json_t *panel, const char *leaf, json_t *payload)
 {
 	struct watch *watch = data;
 
-	if (!roster_is_selected(watch->roster, panel))
+	if (!inventory_is_selected(watch->inventory, panel))
 		return;
 	if (strcmp(leaf, "event") != 0)
 		watch_show_panel(watch, panel);
@@ -76,35 +76,35 @@ static void watch_hear(void *data, json_t *panel, const char *leaf, json_t *payl
 
 static int watch_run(struct watch *watch, struct error *error)
 {
-	struct roster *roster = watch->roster;
+	struct inventory *inventory = watch->inventory;
 
-	roster_follow(roster, "event");
+	inventory_subscribe(inventory, "event");
 
-	int result = broker_sync(roster_broker(roster), error);
+	int result = broker_sync(inventory_broker(inventory), error);
 	if (result < 0)
 		return result;
 
-	json_t *panels = roster_select(roster);
+	json_t *panels = inventory_select(inventory);
 	for (size_t i = 0; i < json_array_size(panels); i++)
 		watch_show_panel(watch, json_array_get(panels, i));
 	json_decref(panels);
 
-	roster_set_listener(roster, watch_hear, watch);
+	inventory_set_listener(inventory, watch_on_message, watch);
 	while (result == 0 && (result = output_flush(error)) == 0)
-		result = roster_turn(roster, NEVER, error);
+		result = inventory_poll(inventory, NEVER, error);
 	return result;
 }
 
-int fleet_watch(const struct invocation *invocation, struct client *client, struct error *error)
+int fleet_watch(const struct invocation *invocation, struct rpc_client *client, struct error *error)
 {
 	struct watch watch = { .shown = json_object() };
 
 	int result = fleet_parse(&watch.fleet, invocation, error);
 	if (result == 0)
-		result = roster_open(&watch.fleet, &watch.roster, error);
+		result = inventory_open(&watch.fleet, &watch.inventory, error);
 	if (result == 0)
 		result = watch_run(&watch, error);
-	roster_free(watch.roster);
+	inventory_free(watch.inventory);
 	json_decref(watch.shown);
 	return result;
 }

@@ -145,7 +145,7 @@ static void place_bar(struct diagram *diagram, struct bar *bar)
 	diagram->right = MAX(diagram->right, bar_right(bar));
 }
 
-/* Of the waits from one start, only the first can be the shortest. */
+/* Of the waits from one start, only the first is drawn, since it is the shortest. */
 static void add_bar(struct diagram *diagram, const struct timeline *timeline, const struct mark *to,
 		    unsigned rule)
 {

@@ -15,7 +15,7 @@ struct column {
 	bool cut; /* the time before it is drawn shorter than it is */
 };
 
-/* An edge that is drawn. Of a fade, those are the first and the last. */
+/* An edge that is drawn. Of a fade, only the first and the last are drawn. */
 struct mark {
 	size_t edge;
 	int x;
@@ -45,5 +45,5 @@ struct diagram {
 /* The diagram must be zero. */
 void diagram_lay_out(struct diagram *diagram, const struct timeline *timeline);
 
-/* Enough for the text at 12 px. */
+/* A width in pixels that is enough for the text at 12 px. */
 int diagram_text_width(const char *text);

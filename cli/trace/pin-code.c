@@ -2,7 +2,7 @@
 
 #include "lib/base/util.h"
 
-/* Edges that lie further apart belong to two codes. */
+/* Edges that are further apart belong to two codes. */
 #define SPREAD_US (50 * MILLISECOND)
 
 bool pin_code_follow(struct pin_code *code, unsigned bit, bool high, int64_t at_us)

@@ -1,4 +1,4 @@
-/* Tells from the edges of the code pins where one code ends and the next begins. */
+/* Finds, from the edges of the code pins, where one code ends and the next begins. */
 #pragma once
 
 #include <stdbool.h>

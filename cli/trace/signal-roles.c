@@ -5,13 +5,13 @@
 #include "cli/output.h"
 #include "protocol/twowire.h"
 
-/* A daemon whose info lacks "signals" is taken to use the names of the shipped profiles. */
+/* A daemon whose info lacks "signals" is assumed to use the names of the shipped profiles. */
 #define SHIPPED_PWM "pwm"
 #define SHIPPED_ANALOG "i_pwm"
 #define SHIPPED_STANDBY "video"
 #define SHIPPED_RESET_PIN "gv_mode"
 
-static bool tells_roles(const struct roles *roles)
+static bool has_signal_kinds(const struct roles *roles)
 {
 	return json_object_get(roles->info, "signals") != NULL;
 }
@@ -37,7 +37,7 @@ bool roles_has_kind(const struct roles *roles, const char *signal, enum signal_k
 {
 	const json_t *kinds = json_object_get(roles->info, "signals");
 
-	if (!tells_roles(roles))
+	if (!has_signal_kinds(roles))
 		return strcmp(signal, kind == SIGNAL_PWM ? SHIPPED_PWM : SHIPPED_ANALOG) == 0;
 	if (!json_object_get(kinds, signal))
 		kinds = json_object_get(roles->trace, "signals");
@@ -51,8 +51,8 @@ bool roles_is_step(const struct roles *roles, const char *signal)
 
 bool roles_is_reset_pin(const struct roles *roles, const char *signal)
 {
-	return tells_roles(roles) ? is_listed(roles, "reset_pins", signal)
-				  : strcmp(signal, SHIPPED_RESET_PIN) == 0;
+	return has_signal_kinds(roles) ? is_listed(roles, "reset_pins", signal)
+				       : strcmp(signal, SHIPPED_RESET_PIN) == 0;
 }
 
 struct roles roles_read(const json_t *info, const json_t *trace)
@@ -70,7 +70,7 @@ struct roles roles_read(const json_t *info, const json_t *trace)
 		else if (roles.pwm[0] && is_listed(&roles, "wired", step))
 			roles.above_pwm = step;
 	}
-	if (tells_roles(&roles)) {
+	if (has_signal_kinds(&roles)) {
 		roles.standby = name_at(standby, json_array_size(standby) - 1);
 		roles.reset_register =
 			json_is_integer(reset) ? (long)json_integer_value(reset) : -1;

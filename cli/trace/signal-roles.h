@@ -1,4 +1,4 @@
-/* What each signal of a trace does, as panel.info and panel.trace tell it. */
+/* What each signal of a trace does, according to panel.info and panel.trace. */
 #pragma once
 
 #include <jansson.h>

@@ -1,4 +1,4 @@
-/* panelctl trace --svg. It paints its own background, so it reads the same on any page. */
+/* panelctl trace --svg. It draws its own background, so it looks the same on any page. */
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
@@ -15,8 +15,8 @@
 #define LANE_HEIGHT 32
 #define TEXT_SIZE 256
 
-#define PAPER "#ffffff"
-#define INK "#1f2328"
+#define BACKGROUND "#ffffff"
+#define FOREGROUND "#1f2328"
 #define FAINT "#59636e"
 #define GRID "#d1d9e0"
 #define WAVE "#1a7f37"
@@ -74,7 +74,7 @@ static void draw_arrow(int from_x, int to_x, int y, const char *colour, bool das
 		output_line("<path d='M%d %dl-7 -3v6z' fill='%s'/>", to_x, y, colour);
 }
 
-/* Of the row's low level. */
+/* The y of the row's low level. */
 static int row_y(unsigned row)
 {
 	return HEAD_HEIGHT + (int)row * ROW_HEIGHT + WAVE_HEIGHT;
@@ -145,7 +145,7 @@ static void draw_duty(const struct edge *edge, const struct edge *fades_to, int 
 	if (fades_to)
 		text_copy(label, sizeof(label), "fade");
 	if (diagram_text_width(label) + 6 <= end_x - x)
-		draw_text(x + 4, y - 3, INK, label);
+		draw_text(x + 4, y - 3, FOREGROUND, label);
 }
 
 static void draw_duties(const struct diagram *diagram, const struct timeline *timeline,
@@ -167,7 +167,7 @@ static void draw_duties(const struct diagram *diagram, const struct timeline *ti
 static void draw_rows(const struct diagram *diagram, const struct timeline *timeline)
 {
 	for (unsigned row = 0; row < timeline->row_count; row++) {
-		draw_text(PAD, row_y(row) - 3, INK, timeline->rows[row]);
+		draw_text(PAD, row_y(row) - 3, FOREGROUND, timeline->rows[row]);
 		if (timeline_first_edge(timeline, row)) {
 			draw_wave(diagram, timeline, row);
 			draw_duties(diagram, timeline, row);
@@ -220,7 +220,7 @@ static void draw_bar(const struct bar *bar, int y)
 	const enum style source = bar->rule->assumed ? STYLE_ASSUMED : STYLE_DATASHEET;
 	const char *colour = styles[bar->broken ? STYLE_BROKEN : source].colour;
 
-	output_line("<rect x='%d' y='%d' width='%d' height='15' fill='" PAPER "'/>",
+	output_line("<rect x='%d' y='%d' width='%d' height='15' fill='" BACKGROUND "'/>",
 		    bar->label_x - 1, y - 19, bar->label_width + 2);
 	draw_text(bar->label_x, y - 7, colour, bar->label);
 	draw_arrow(bar->from_x, bar->to_x, y, colour, bar->rule->assumed);
@@ -266,10 +266,10 @@ static void draw(const struct diagram *diagram, const struct timeline *timeline,
 		    "viewBox='0 0 %d %d' font-size='12' "
 		    "font-family='DejaVu Sans Mono, Menlo, Consolas, monospace'>",
 		    width, height, width, height);
-	output_line("<rect x='.5' y='.5' width='%d' height='%d' rx='6' fill='" PAPER
+	output_line("<rect x='.5' y='.5' width='%d' height='%d' rx='6' fill='" BACKGROUND
 		    "' stroke='" GRID "'/>",
 		    width - 1, height - 1);
-	draw_text(PAD, 26, INK, title);
+	draw_text(PAD, 26, FOREGROUND, title);
 	draw_axis(diagram, timeline);
 	draw_guides(diagram, timeline);
 	draw_rows(diagram, timeline);

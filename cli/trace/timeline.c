@@ -10,7 +10,7 @@
 #include "cli/trace/signal-roles.h"
 #include "lib/base/text.h"
 
-/* A trace of this length may have lost its start. */
+/* The daemon may have dropped the oldest edges of a trace of this length. */
 #define FULL_TRACE_EDGES 4096
 #define PHRASE_SIZE 64
 
@@ -61,21 +61,21 @@ void timeline_describe_range(int64_t min_us, int64_t max_us, char *buffer, size_
 
 static bool events_include(const char *events, const char *phrase)
 {
-	static const char joint[] = " or ";
+	static const char separator[] = " or ";
 
 	for (;;) {
-		const char *end = strstr(events, joint);
+		const char *end = strstr(events, separator);
 		const size_t length = end ? (size_t)(end - events) : strlen(events);
 
 		if (length == strlen(phrase) && strncmp(events, phrase, length) == 0)
 			return true;
 		if (!end)
 			return false;
-		events = end + strlen(joint);
+		events = end + strlen(separator);
 	}
 }
 
-/* The rules name the PWM whichever input carries its step, and call every bus "i2c". */
+/* The rules use the PWM's name for an analog dimming signal too, and "i2c" for every bus. */
 static bool edge_is_among(const struct roles *roles, const struct edge *edge, const char *events)
 {
 	struct edge step = *edge;
@@ -110,9 +110,9 @@ static struct edge edge_read(const struct roles *roles, const json_t *event)
 	return edge;
 }
 
-/* Whether the next step to move falls, before the duty changes again. */
-static bool descent_follows(const struct timeline *timeline, const struct roles *roles,
-			    size_t index)
+/* Whether the next step that changes is switched off, before the duty changes again. */
+static bool power_down_follows(const struct timeline *timeline, const struct roles *roles,
+			       size_t index)
 {
 	while (++index < timeline->edge_count && !timeline->edges[index].dims)
 		if (roles_is_step(roles, timeline->edges[index].signal))
@@ -120,12 +120,12 @@ static bool descent_follows(const struct timeline *timeline, const struct roles 
 	return false;
 }
 
-/* 0 V is both off and the dimmest; the steps around it tell which. */
+/* 0 V means either off or the lowest brightness; the steps around it show which. */
 static bool is_dimmest(const struct timeline *timeline, const struct roles *roles, size_t index,
 		       bool above_is_on)
 {
 	if (!roles->above_pwm)
-		return !descent_follows(timeline, roles, index);
+		return !power_down_follows(timeline, roles, index);
 	while (!above_is_on && ++index < timeline->edge_count && !timeline->edges[index].dims)
 		if (strcmp(timeline->edges[index].signal, roles->above_pwm) == 0)
 			return timeline->edges[index].kind == EDGE_ON;
@@ -204,7 +204,7 @@ static unsigned code_bit(const json_t *pins, const struct edge *edge)
 /* A wait ends at a code's first edge and starts at its last. In standby, it is a command. */
 static void match_codes(struct timeline *timeline, const struct roles *roles, const json_t *pins)
 {
-	const uint64_t blinks = rules_at(timeline, "auto blank", true);
+	const uint64_t auto_blanks = rules_at(timeline, "auto blank", true);
 	struct pin_code code = { 0 };
 	bool running = false;
 
@@ -219,12 +219,12 @@ static void match_codes(struct timeline *timeline, const struct roles *roles, co
 			continue;
 		}
 		if (!pin_code_follow(&code, bit, edge->kind == EDGE_ON, edge->at_us))
-			edge[-1].starts &= ~blinks;
+			edge[-1].starts &= ~auto_blanks;
 		else
 			edge->ends |= rules_at(timeline, "pin code", false) |
 				      (running ? rules_at(timeline, "pin command", false) : 0);
 		edge->starts |= rules_at(timeline, "pin code", true) |
-				(running && code.value == PIN_CODE_AUTO_BLANK ? blinks : 0);
+				(running && code.value == PIN_CODE_AUTO_BLANK ? auto_blanks : 0);
 	}
 }
 

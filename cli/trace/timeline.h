@@ -53,8 +53,8 @@ enum verdict {
 struct wait {
 	size_t from; /* the edge that it counts from */
 	int64_t measured_us;
-	int64_t max_us; /* the rule's, or NEVER: a maximum binds only the first edge to follow */
-	bool first;     /* to follow that edge */
+	int64_t max_us; /* the rule's, or NEVER: a maximum applies only to the next edge */
+	bool first;     /* no earlier edge ended this wait */
 	enum verdict verdict;
 };
 

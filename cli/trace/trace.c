@@ -6,13 +6,13 @@
 #include "cli/rpc-client.h"
 #include "cli/trace/formats.h"
 
-static int show_trace(const struct invocation *invocation, struct client *client,
+static int show_trace(const struct invocation *invocation, struct rpc_client *client,
 		      const json_t *trace, struct error *error)
 {
 	struct timeline timeline;
 	json_t *info = NULL;
 
-	int result = client_call(client, "panel.info", NULL, &info, error);
+	int result = rpc_client_call(client, "panel.info", NULL, &info, error);
 	if (result < 0)
 		return result;
 	result = timeline_build(&timeline, info, trace, error);
@@ -27,7 +27,8 @@ static int show_trace(const struct invocation *invocation, struct client *client
 	return result;
 }
 
-int command_trace(const struct invocation *invocation, struct client *client, struct error *error)
+int command_trace(const struct invocation *invocation, struct rpc_client *client,
+		  struct error *error)
 {
 	const char *const *options = invocation->options;
 	json_t *trace = NULL;
@@ -35,7 +36,7 @@ int command_trace(const struct invocation *invocation, struct client *client, st
 	if (!!options[OPTION_JSON] + !!options[OPTION_VCD] + !!options[OPTION_SVG] > 1)
 		return error_set(error, -EINVAL, "give only one of --json, --vcd and --svg");
 
-	int result = client_call(client, "panel.trace", NULL, &trace, error);
+	int result = rpc_client_call(client, "panel.trace", NULL, &trace, error);
 	if (result < 0)
 		return result;
 	if (options[OPTION_JSON])

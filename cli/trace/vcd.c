@@ -43,7 +43,7 @@ static void declare_row(const struct timeline *timeline, unsigned row)
 			    first->analog ? "volts" : "duty");
 }
 
-/* The first edge tells the level before it, which this returns. Without one it is unknown. */
+/* Prints and returns the level before the row's first edge. Without an edge it is unknown. */
 static bool start_row(const struct timeline *timeline, unsigned row)
 {
 	const struct edge *first = timeline_first_edge(timeline, row);

@@ -12,7 +12,7 @@
 
 #define MAX_COLUMNS (CAPTURE_MAX_CHANNELS + 1)
 
-/* So many rows at even steps are samples, not changes, if one of them repeats the last. */
+/* This many evenly spaced rows are samples, not changes, if one repeats the row before it. */
 #define EVEN_ROWS 16
 
 struct csv {
@@ -55,7 +55,7 @@ static bool is_comment(const char *line)
 	return line[0] == ';' || line[0] == '#' || strncmp(line, "sep=", strlen("sep=")) == 0;
 }
 
-/* Only sigrok has comments among its rows; elsewhere "#VALUE!" must not pass for one. */
+/* Only sigrok has comments among its rows; elsewhere "#VALUE!" must not be read as one. */
 static bool is_row(const struct csv *csv, const char *line)
 {
 	return line[strspn(line, ",;")] && !(csv->sigrok && is_comment(line));

@@ -100,7 +100,7 @@ int reader_add_channel(struct reader *reader, const char *name)
 	return 0;
 }
 
-/* Samples that do not lie on ticks were moved to one. */
+/* Samples between two ticks were rounded to a tick, which adds to the uncertainty. */
 void reader_set_tick(struct reader *reader, double tick_ns)
 {
 	const double rate_hz = reader->capture->rate_hz;
@@ -126,7 +126,7 @@ int reader_begin(struct reader *reader)
 	result =
 		reader->sink->begin(reader->sink->context, capture, &reader->wanted, reader->error);
 	if (result < 0)
-		reader->line_number = 0; /* no line is to blame */
+		reader->line_number = 0; /* the error is not about a line */
 	return result;
 }
 

@@ -189,7 +189,7 @@ static int read_change(struct vcd *vcd)
 
 	if (word[0] == '#' && word[1] && !word[1 + strspn(word + 1, DIGITS)])
 		return reader_set_time(vcd->reader, strtold(word + 1, NULL) * vcd->reader->tick_ns);
-	/* $dumpvars and its kin only wrap ordinary values. */
+	/* $dumpvars and similar keywords only enclose ordinary values. */
 	if (word[0] == '$')
 		return strcmp(word, "$comment") == 0 ? read_section(vcd, comment) : 0;
 	vcd->reader->timed = true; /* values before any time are at time 0 */

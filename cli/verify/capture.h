@@ -1,4 +1,4 @@
-/* Streams a logic analyser's VCD or CSV export in constant memory. It needs only core/. */
+/* Streams a logic analyser's VCD or CSV export in constant memory. */
 #pragma once
 
 #include <stdio.h>
@@ -13,10 +13,10 @@
 struct capture {
 	char names[CAPTURE_MAX_CHANNELS][CAPTURE_NAME_SIZE]; /* valid UTF-8 without controls */
 	unsigned channel_count;
-	double rate_hz; /* the caller's, which wins; else the file's; 0 if neither gives one */
+	double rate_hz; /* the caller's if given; else the file's; 0 if neither gives one */
 
 	/* As far as the file has been read. */
-	int64_t sample_ns; /* how far a measured wait may be off; at least 1 */
+	int64_t sample_ns; /* the uncertainty of a measured wait; at least 1 */
 	int64_t end_ns;
 };
 
@@ -34,6 +34,7 @@ struct capture_sink {
 	void *context;
 };
 
-/* The content tells the format. rate_hz is 0 or within the limits. An error names the line. */
+/* The format is detected from the content. rate_hz is 0 or within the limits. An error names the
+ * line. */
 int capture_read(struct capture *capture, FILE *file, double rate_hz,
 		 const struct capture_sink *sink, struct error *error);

@@ -8,8 +8,8 @@
 
 #define LIST_SIZE 256
 
-/* Those that the host drives with a level. */
-static signal_set judged_signals(const struct profile *profile)
+/* The signals that the host drives with a level. */
+static signal_set checked_signals(const struct profile *profile)
 {
 	return profile_signals(profile, SIGNAL_OUTPUT) | profile_signals(profile, SIGNAL_PWM) |
 	       profile_signals(profile, SIGNAL_PIN);
@@ -19,7 +19,7 @@ static int refuse_signal(const struct profile *profile, const char *name, struct
 {
 	char names[LIST_SIZE] = "";
 
-	FOR_EACH_BIT(signal, judged_signals(profile))
+	FOR_EACH_BIT(signal, checked_signals(profile))
 		text_list(names, sizeof(names), profile->signals[signal].name);
 	return error_set(error, -EINVAL, "--map: \"%s\" is none of the signals to verify: %s", name,
 			 names);
@@ -37,7 +37,7 @@ static int parse_pair(struct channel_map *map, const struct profile *profile, ch
 	if (!channel || !channel[inverted])
 		return error_set(error, -EINVAL,
 				 "--map takes SIGNAL=CHANNEL pairs, such as 'vcc=D0,blon=!D3'");
-	if (found < 0 || !(judged_signals(profile) & BIT(signal)))
+	if (found < 0 || !(checked_signals(profile) & BIT(signal)))
 		return refuse_signal(profile, name, error);
 	if (map->mapped & BIT(signal))
 		return error_set(error, -EINVAL, "--map names %s twice; give it one channel", name);
@@ -111,10 +111,10 @@ int channel_map_resolve(struct channel_map *map, const struct profile *profile,
 			return result;
 		taken |= BIT(map->channels[signal]);
 	}
-	FOR_EACH_BIT(signal, judged_signals(profile) & ~map->mapped) {
+	FOR_EACH_BIT(signal, checked_signals(profile) & ~map->mapped) {
 		char duty[CAPTURE_NAME_SIZE] = "";
 
-		/* `trace --vcd` gives the duty in this channel, having no carrier to show. */
+		/* `trace --vcd` gives the duty in this channel, since it has no waveform. */
 		text_append(duty, sizeof(duty), "%s_duty", profile->signals[signal].name);
 
 		const bool by_duty = profile->signals[signal].kind == SIGNAL_PWM &&

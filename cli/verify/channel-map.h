@@ -1,4 +1,4 @@
-/* Which of a capture's channels carries which of a profile's signals. */
+/* Maps a profile's signals to a capture's channels. */
 #pragma once
 
 #include "cli/verify/capture.h"

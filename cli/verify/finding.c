@@ -7,25 +7,25 @@ static double margin_of(const struct finding *finding, double value)
 	return MIN(value - finding->min, finding->max - value);
 }
 
-static bool passes(double margin, double doubt)
+static bool passes(double margin, double uncertainty)
 {
-	return margin >= 0 || margin + doubt > 0;
+	return margin >= 0 || margin + uncertainty > 0;
 }
 
-bool finding_allows(const struct finding *finding, double value, double doubt)
+bool finding_allows(const struct finding *finding, double value, double uncertainty)
 {
-	return passes(margin_of(finding, value), doubt);
+	return passes(margin_of(finding, value), uncertainty);
 }
 
-void finding_note(struct finding *finding, int64_t at_us, double value, double doubt)
+void finding_note(struct finding *finding, int64_t at_us, double value, double uncertainty)
 {
-	finding_note_margin(finding, at_us, value, margin_of(finding, value), doubt);
+	finding_note_margin(finding, at_us, value, margin_of(finding, value), uncertainty);
 }
 
 void finding_note_margin(struct finding *finding, int64_t at_us, double value, double margin,
-			 double doubt)
+			 double uncertainty)
 {
-	const bool failed = !passes(margin, doubt);
+	const bool failed = !passes(margin, uncertainty);
 	const bool worse = failed == finding->failed ? margin < finding->margin : failed;
 
 	if (finding->count++ > 0 && !worse)
@@ -34,7 +34,7 @@ void finding_note_margin(struct finding *finding, int64_t at_us, double value, d
 	finding->at_us = at_us;
 	finding->value = value;
 	finding->margin = margin;
-	finding->doubt = doubt;
+	finding->uncertainty = uncertainty;
 }
 
 void finding_note_verdict(struct finding *finding, int64_t at_us, bool passed)

@@ -1,4 +1,4 @@
-/* The worst that a capture showed of one limit. */
+/* The worst measurement of one limit in a capture. */
 #pragma once
 
 #include <stdbool.h>
@@ -12,17 +12,17 @@ struct finding {
 	/* The worst measurement: the failure, or else the pass, with the least margin. */
 	int64_t at_us;
 	double value;
-	double margin; /* negative beyond a limit */
-	double doubt;  /* how much better the truth may be */
+	double margin;      /* negative beyond a limit */
+	double uncertainty; /* how much larger the true margin may be */
 };
 
-/* A value fails only if it is beyond a limit by all of its doubt. */
-bool finding_allows(const struct finding *finding, double value, double doubt);
-void finding_note(struct finding *finding, int64_t at_us, double value, double doubt);
+/* A value fails only if it is beyond a limit by at least its uncertainty. */
+bool finding_allows(const struct finding *finding, double value, double uncertainty);
+void finding_note(struct finding *finding, int64_t at_us, double value, double uncertainty);
 
-/* For a limit that binds only this measurement. */
+/* For a limit that applies only to this measurement. */
 void finding_note_margin(struct finding *finding, int64_t at_us, double value, double margin,
-			 double doubt);
+			 double uncertainty);
 
-/* For what has no value; it keeps the first failure. */
+/* For a check that has no value; it keeps the first failure. */
 void finding_note_verdict(struct finding *finding, int64_t at_us, bool passed);

@@ -1,4 +1,4 @@
-/* The report is made as JSON, and the table is made of that. */
+/* The report is built as JSON, and the table is printed from that. */
 #include "cli/verify/report.h"
 
 #include <errno.h>
@@ -38,13 +38,13 @@ static void add_check(json_t *checks, const struct check *check, const struct fi
 			  number(finding->max * check->scale, check->unit), "worst",
 			  number(finding->value * check->scale, measured), "margin",
 			  number(finding->margin * check->scale, measured), "uncertainty",
-			  number(finding->doubt * check->scale, measured), "at_s",
+			  number(finding->uncertainty * check->scale, measured), "at_s",
 			  number((double)finding->at_us / SECOND, measured || finding->failed)));
 }
 
-static void add_rules(json_t *checks, const struct audit *audit)
+static void add_rules(json_t *checks, const struct rule_checker *checker)
 {
-	const struct profile *profile = audit->profile;
+	const struct profile *profile = checker->profile;
 
 	for (unsigned i = 0; i < profile->rule_count; i++) {
 		const struct rule *rule = &profile->rules[i];
@@ -55,43 +55,43 @@ static void add_rules(json_t *checks, const struct audit *audit)
 		profile_describe_events(profile, rule->from, check.subject, sizeof(check.subject));
 		profile_describe_events(profile, rule->to, to, sizeof(to));
 		text_append(check.subject, sizeof(check.subject), " -> %s", to);
-		add_check(checks, &check, &audit->rules[i]);
+		add_check(checks, &check, &checker->rules[i]);
 	}
 }
 
-static void add_carrier(json_t *checks, const struct audit *audit)
+static void add_pwm(json_t *checks, const struct rule_checker *checker)
 {
-	const char *source = audit->profile->backlight.own_driver ? "assumed" : "datasheet";
-	const int pwm = profile_find_kind(audit->profile, SIGNAL_PWM);
+	const char *source = checker->profile->backlight.own_driver ? "assumed" : "datasheet";
+	const int pwm = profile_find_kind(checker->profile, SIGNAL_PWM);
 	struct check frequency = { "frequency", source, "Hz", 1, "" };
 	struct check duty = { "duty", source, "%", 100, "" };
 
-	text_copy(duty.subject, CELL_SIZE, pwm < 0 ? "pwm" : audit->profile->signals[pwm].name);
+	text_copy(duty.subject, CELL_SIZE, pwm < 0 ? "pwm" : checker->profile->signals[pwm].name);
 	text_copy(frequency.subject, CELL_SIZE, duty.subject);
-	add_check(checks, &frequency, &audit->frequency);
-	add_check(checks, &duty, &audit->duty);
+	add_check(checks, &frequency, &checker->frequency);
+	add_check(checks, &duty, &checker->duty);
 }
 
-static void add_order(json_t *checks, const struct audit *audit)
+static void add_order(json_t *checks, const struct rule_checker *checker)
 {
-	const struct signal *signals = audit->profile->signals;
+	const struct signal *signals = checker->profile->signals;
 
-	FOR_EACH_BIT(signal, audit->captured) {
-		const struct need *need = &audit->needs[signal];
+	FOR_EACH_BIT(signal, checker->captured) {
+		const struct prerequisite *prerequisite = &checker->prerequisites[signal];
 		struct check check = { .label = "order", .source = "profile" };
 
-		if (need->step < 0)
+		if (prerequisite->step < 0)
 			continue;
 		text_append(check.subject, sizeof(check.subject), "%s only while %s is on",
-			    signals[signal].name, signals[need->step].name);
-		add_check(checks, &check, &need->finding);
+			    signals[signal].name, signals[prerequisite->step].name);
+		add_check(checks, &check, &prerequisite->finding);
 	}
-	FOR_EACH_BIT(signal, audit->captured & audit->profile->dark_pins) {
+	FOR_EACH_BIT(signal, checker->captured & checker->profile->dark_pins) {
 		struct check check = { .label = "order", .source = "profile" };
 
 		text_append(check.subject, sizeof(check.subject), "%s changes only while %s is off",
-			    signals[signal].name, signals[audit_light(audit)].name);
-		add_check(checks, &check, &audit->dark[signal]);
+			    signals[signal].name, signals[rule_checker_backlight(checker)].name);
+		add_check(checks, &check, &checker->dark[signal]);
 	}
 }
 
@@ -177,19 +177,19 @@ static void show_report(json_t *report)
 
 int verification_report(const struct verification *verification, bool json, struct error *error)
 {
-	const struct audit *audit = &verification->audit;
+	const struct rule_checker *checker = &verification->checker;
 	json_t *checks = json_array();
 
-	add_rules(checks, audit);
-	add_carrier(checks, audit);
-	add_order(checks, audit);
+	add_rules(checks, checker);
+	add_pwm(checks, checker);
+	add_order(checks, checker);
 
 	const size_t passed = count_results(checks, "pass");
 	const size_t failed = count_results(checks, "fail");
 	json_t *report = json_pack("{s:b,s:s,s:f,s:f,s:o,s:o}", "ok", passed && !failed, "model",
-				   audit->profile->model, "duration_s",
+				   checker->profile->model, "duration_s",
 				   (double)verification->capture.end_ns / 1e9, "sample_us",
-				   (double)audit->sample_ns / 1e3, "channels",
+				   (double)checker->sample_ns / 1e3, "channels",
 				   describe_channels(verification), "checks", checks);
 	if (!report)
 		return error_set(error, -ENOMEM, "out of memory");

@@ -1,4 +1,4 @@
-/* panelctl verify: what reading a capture yields, and the report made of it. */
+/* panelctl verify: the results of reading a capture, and their report. */
 #pragma once
 
 #include "cli/verify/channel-map.h"
@@ -6,13 +6,13 @@
 #include "lib/model/config.h"
 
 struct verification {
-	struct config config; /* only its profile counts */
+	struct config config; /* only its profile is used */
 	struct channel_map map;
 	struct capture capture;
-	struct audit audit;
-	struct carrier carrier;
+	struct rule_checker checker;
+	struct pwm_decoder decoder;
 	signal_set begun, high;
 };
 
-/* Prints the findings. Fails if one of them did, or if nothing was seen. */
+/* Prints the findings. Fails if one of them failed, or if nothing was seen. */
 int verification_report(const struct verification *verification, bool json, struct error *error);

@@ -5,22 +5,23 @@
 
 #define NS_PER_US 1000
 
-static int find_need(const struct audit *audit, unsigned signal)
+static int find_prerequisite(const struct rule_checker *checker, unsigned signal)
 {
-	const struct profile *profile = audit->profile;
+	const struct profile *profile = checker->profile;
 	const int own_step = profile_find_step(profile, signal);
 
 	for (unsigned step = own_step < 0 ? profile->pin_steps : (unsigned)own_step; step-- > 0;)
-		if (audit->captured & BIT(profile->steps[step]))
+		if (checker->captured & BIT(profile->steps[step]))
 			return (int)profile->steps[step];
 	return -ENOENT;
 }
 
-void audit_init(struct audit *audit, const struct profile *profile, signal_set captured)
+void rule_checker_init(struct rule_checker *checker, const struct profile *profile,
+		       signal_set captured)
 {
 	const struct backlight *backlight = &profile->backlight;
 
-	*audit = (struct audit){
+	*checker = (struct rule_checker){
 		.profile = profile,
 		.captured = captured,
 		.frequency = { .min = backlight->min_frequency_hz,
@@ -28,75 +29,79 @@ void audit_init(struct audit *audit, const struct profile *profile, signal_set c
 		.duty = { .min = (double)backlight->min_duty / DUTY_FULL,
 			  .max = (double)backlight->max_duty / DUTY_FULL },
 	};
-	history_forget(&audit->history);
+	history_forget(&checker->history);
 	for (unsigned i = 0; i < profile->rule_count; i++) {
 		const struct rule *rule = &profile->rules[i];
 
-		audit->rules[i].min = (double)rule->min_us;
-		audit->rules[i].max =
+		checker->rules[i].min = (double)rule->min_us;
+		checker->rules[i].max =
 			rule->max_us == NEVER ? (double)INFINITY : (double)rule->max_us;
 	}
 	for (unsigned signal = 0; signal < PROFILE_MAX_SIGNALS; signal++)
-		audit->needs[signal].step =
-			captured & BIT(signal) ? find_need(audit, signal) : -ENOENT;
+		checker->prerequisites[signal].step =
+			captured & BIT(signal) ? find_prerequisite(checker, signal) : -ENOENT;
 }
 
-unsigned audit_light(const struct audit *audit)
+unsigned rule_checker_backlight(const struct rule_checker *checker)
 {
-	return audit->profile->steps[audit->profile->step_count - 1];
+	return checker->profile->steps[checker->profile->step_count - 1];
 }
 
-/* No duty can pass 100 %, so that is no limit to have a margin from. */
-void audit_note_duty(struct audit *audit, int64_t at_us, double duty, double doubt)
+/* No duty can exceed 100 %, so the margin to a maximum of 100 % is not counted. */
+void rule_checker_note_duty(struct rule_checker *checker, int64_t at_us, double duty,
+			    double uncertainty)
 {
-	struct finding *finding = &audit->duty;
+	struct finding *finding = &checker->duty;
 
 	if (finding->max < 1)
-		finding_note(finding, at_us, duty, doubt);
+		finding_note(finding, at_us, duty, uncertainty);
 	else
-		finding_note_margin(finding, at_us, duty, duty - finding->min, doubt);
+		finding_note_margin(finding, at_us, duty, duty - finding->min, uncertainty);
 }
 
-static bool is_high(const struct audit *audit, unsigned signal)
+static bool is_high(const struct rule_checker *checker, unsigned signal)
 {
-	return audit->history.high & BIT(signal);
+	return checker->history.high & BIT(signal);
 }
 
-/* Times were cut to whole microseconds, which adds one unless samples lie on them. */
-static int64_t sample_us(const struct audit *audit)
+/* Times are rounded down to microseconds, which adds error unless a sample is a whole number of
+ * them. */
+static int64_t sample_us(const struct rule_checker *checker)
 {
-	return audit->sample_ns / NS_PER_US + (audit->sample_ns % NS_PER_US ? 2 : 0);
+	return checker->sample_ns / NS_PER_US + (checker->sample_ns % NS_PER_US ? 2 : 0);
 }
 
-/* Holds the wait that ends with this change against the rule's minimum, or its maximum. */
-static void measure(struct audit *audit, unsigned index, const struct change *to, bool maximum)
+/* Checks the wait that ends with this change against the rule's minimum, or its maximum. */
+static void measure(struct rule_checker *checker, unsigned index, const struct change *to,
+		    bool maximum)
 {
-	const struct rule *rule = &audit->profile->rules[index];
-	const int64_t from_us = history_latest(&audit->history, rule->from);
+	const struct rule *rule = &checker->profile->rules[index];
+	const int64_t from_us = history_latest(&checker->history, rule->from);
 	const int64_t wait_us = to->at_us - from_us;
-	int64_t doubt_us = 0;
+	int64_t uncertainty_us = 0;
 
 	if (from_us < 0)
 		return;
 	FOR_EACH_BIT(event, rule->from)
-		if (audit->history.last_us[event] == from_us)
-			doubt_us = maximum ? audit->last[event].after_us + to->before_us
-					   : audit->last[event].before_us + to->after_us;
-	finding_note_margin(&audit->rules[index], to->at_us, (double)wait_us,
+		if (checker->history.last_us[event] == from_us)
+			uncertainty_us = maximum ? checker->last[event].after_us + to->before_us
+						 : checker->last[event].before_us + to->after_us;
+	finding_note_margin(&checker->rules[index], to->at_us, (double)wait_us,
 			    (double)(maximum ? rule->max_us - wait_us : wait_us - rule->min_us),
-			    (double)(doubt_us + sample_us(audit)));
+			    (double)(uncertainty_us + sample_us(checker)));
 }
 
-/* The second end of a rule with a maximum is one edge. */
-static bool sees_deadline(const struct audit *audit, unsigned rule)
+/* Whether the capture has the signal that ends the rule. A rule with a maximum ends at one edge. */
+static bool has_end_signal(const struct rule_checker *checker, unsigned rule)
 {
-	return audit->known & BIT((unsigned)__builtin_ctzll(audit->profile->rules[rule].to) / 2);
+	return checker->known &
+	       BIT((unsigned)__builtin_ctzll(checker->profile->rules[rule].to) / 2);
 }
 
-static void record(struct audit *audit, const struct change *change, event_set ends,
+static void record(struct rule_checker *checker, const struct change *change, event_set ends,
 		   event_set starts)
 {
-	const uint64_t armed = audit->history.armed;
+	const uint64_t armed = checker->history.armed;
 	const struct action action = {
 		.kind = ACTION_SET,
 		.signal = change->signal,
@@ -104,126 +109,133 @@ static void record(struct audit *audit, const struct change *change, event_set e
 		.events = starts,
 	};
 
-	for (unsigned rule = 0; rule < audit->profile->rule_count; rule++)
-		if (audit->profile->rules[rule].to & ends)
-			measure(audit, rule, change, false);
-	history_record(&audit->history, audit->profile, &action, change->at_us);
-	FOR_EACH_BIT(rule, armed & ~audit->history.armed)
-		if (sees_deadline(audit, rule))
-			measure(audit, rule, change, true);
+	for (unsigned rule = 0; rule < checker->profile->rule_count; rule++)
+		if (checker->profile->rules[rule].to & ends)
+			measure(checker, rule, change, false);
+	history_record(&checker->history, checker->profile, &action, change->at_us);
+	FOR_EACH_BIT(rule, armed & ~checker->history.armed)
+		if (has_end_signal(checker, rule))
+			measure(checker, rule, change, true);
 	FOR_EACH_BIT(event, starts)
-		audit->last[event] = *change;
-	audit->known |= BIT(change->signal);
+		checker->last[event] = *change;
+	checker->known |= BIT(change->signal);
 }
 
 /* The signal's bit in a code; 0 if it has none, or if the capture lacks a code pin. */
-static unsigned code_bit(const struct audit *audit, unsigned signal)
+static unsigned code_bit(const struct rule_checker *checker, unsigned signal)
 {
-	const struct profile *profile = audit->profile;
+	const struct profile *profile = checker->profile;
 
 	for (unsigned i = 0; i < profile->code_pin_count; i++)
 		if (profile->code_pins[i] == signal &&
-		    !(profile_code_pins(profile) & ~audit->captured))
+		    !(profile_code_pins(profile) & ~checker->captured))
 			return 1U << (profile->code_pin_count - 1 - i);
 	return 0;
 }
 
 /* A wait ends at a code's first edge and starts at its last. In standby, a code is a command. */
-static void record_code(struct audit *audit, const struct change *change, event_set edge)
+static void record_code(struct rule_checker *checker, const struct change *change, event_set edge)
 {
-	const struct profile *profile = audit->profile;
-	const bool running = is_high(audit, profile->steps[profile->standby_steps - 1]);
+	const struct profile *profile = checker->profile;
+	const bool running = is_high(checker, profile->steps[profile->standby_steps - 1]);
 	const event_set events = edge | BIT(EVENT_CODE) | (running ? BIT(EVENT_COMMAND) : 0);
-	const bool first = pin_code_follow(&audit->code, code_bit(audit, change->signal),
+	const bool first = pin_code_follow(&checker->code, code_bit(checker, change->signal),
 					   change->kind == CHANGE_RISE, change->at_us);
-	const bool blinks = running && audit->code.value == PIN_CODE_AUTO_BLANK;
+	const bool auto_blank = running && checker->code.value == PIN_CODE_AUTO_BLANK;
 
-	/* A code that the pins only passed through blanks nothing. */
+	/* A value that the pins have only briefly, on the way to another code, is no auto blank. */
 	if (first)
-		audit->earlier_blink_us = audit->history.last_us[EVENT_BLINK];
-	audit->history.last_us[EVENT_BLINK] = audit->earlier_blink_us;
-	record(audit, change, first ? events : edge, events | (blinks ? BIT(EVENT_BLINK) : 0));
+		checker->earlier_auto_blank_us = checker->history.last_us[EVENT_BLINK];
+	checker->history.last_us[EVENT_BLINK] = checker->earlier_auto_blank_us;
+	record(checker, change, first ? events : edge,
+	       events | (auto_blank ? BIT(EVENT_BLINK) : 0));
 }
 
-static void record_edge(struct audit *audit, const struct change *change)
+static void record_edge(struct rule_checker *checker, const struct change *change)
 {
-	const struct profile *profile = audit->profile;
+	const struct profile *profile = checker->profile;
 	const signal_set bit = BIT(change->signal);
 	const event_set events = BIT(event_edge(change->signal, change->kind == CHANGE_RISE)) |
 				 (profile->reset_pins & bit ? BIT(EVENT_RESET) : 0);
 
-	if (profile->dark_pins & bit && audit->known & BIT(audit_light(audit)))
-		finding_note_verdict(&audit->dark[change->signal], change->at_us,
-				     !is_high(audit, audit_light(audit)));
-	if (code_bit(audit, change->signal))
-		record_code(audit, change, events);
+	if (profile->dark_pins & bit && checker->known & BIT(rule_checker_backlight(checker)))
+		finding_note_verdict(&checker->dark[change->signal], change->at_us,
+				     !is_high(checker, rule_checker_backlight(checker)));
+	if (code_bit(checker, change->signal))
+		record_code(checker, change, events);
 	else
-		record(audit, change, events, events);
+		record(checker, change, events, events);
 }
 
-/* Two signals' edges are in order if they may have come at the same time. */
-static void check_need(struct audit *audit, unsigned signal, const struct change *change)
+/* Edges of two signals pass if, within their uncertainty, they may be simultaneous. */
+static void check_prerequisite(struct rule_checker *checker, unsigned signal,
+			       const struct change *change)
 {
-	struct need *need = &audit->needs[signal];
-	const struct change *since = &need->since;
+	struct prerequisite *prerequisite = &checker->prerequisites[signal];
+	const struct change *since = &prerequisite->since;
 
-	if (need->step < 0 || !(audit->known & BIT((unsigned)need->step)))
+	if (prerequisite->step < 0 || !(checker->known & BIT((unsigned)prerequisite->step)))
 		return;
 
-	const bool unmet = is_high(audit, signal) && !is_high(audit, (unsigned)need->step);
-	if (unmet && !need->unmet)
-		need->since = *change;
-	else if (!unmet && need->unmet)
-		finding_note_verdict(&need->finding, since->at_us,
+	const bool unmet =
+		is_high(checker, signal) && !is_high(checker, (unsigned)prerequisite->step);
+	if (unmet && !prerequisite->unmet)
+		prerequisite->since = *change;
+	else if (!unmet && prerequisite->unmet)
+		finding_note_verdict(&prerequisite->finding, since->at_us,
 				     since->signal != change->signal &&
 					     change->at_us - change->before_us <=
 						     since->at_us + since->after_us);
-	else if (!unmet && is_high(audit, signal) &&
-		 (change->signal == signal || need->finding.count == 0))
-		finding_note_verdict(&need->finding, change->at_us, true);
-	need->unmet = unmet;
+	else if (!unmet && is_high(checker, signal) &&
+		 (change->signal == signal || prerequisite->finding.count == 0))
+		finding_note_verdict(&prerequisite->finding, change->at_us, true);
+	prerequisite->unmet = unmet;
 }
 
-static void apply(struct audit *audit, const struct change *change)
+static void apply(struct rule_checker *checker, const struct change *change)
 {
 	if (change->kind == CHANGE_RISE || change->kind == CHANGE_FALL) {
-		record_edge(audit, change);
+		record_edge(checker, change);
 	} else if (change->kind == CHANGE_DUTY) {
-		record(audit, change, BIT(EVENT_DUTY), BIT(EVENT_DUTY));
+		record(checker, change, BIT(EVENT_DUTY), BIT(EVENT_DUTY));
 	} else {
-		record(audit, change, 0, 0);
+		record(checker, change, 0, 0);
 		if (change->kind == CHANGE_STARTS_HIGH)
-			audit->code.value |= code_bit(audit, change->signal);
+			checker->code.value |= code_bit(checker, change->signal);
 	}
-	FOR_EACH_BIT(signal, audit->captured)
-		check_need(audit, signal, change);
+	FOR_EACH_BIT(signal, checker->captured)
+		check_prerequisite(checker, signal, change);
 }
 
-/* Where 0 % is legal, a PWM that stops while lit has only dimmed, unless the light goes first. */
-static void judge(struct audit *audit, struct change change)
+/* Where 0 % is legal, a PWM that stops while the backlight is on is a change of duty. It counts as
+ * "pwm off" only if the backlight is switched before the PWM starts again. */
+static void check_change(struct rule_checker *checker, struct change change)
 {
-	const bool dims = audit->profile->signals[change.signal].kind == SIGNAL_PWM;
+	const bool dims = checker->profile->signals[change.signal].kind == SIGNAL_PWM;
 
-	if (audit->dimmed_out && change.signal == audit_light(audit)) {
-		audit->dimmed_out = false;
-		apply(audit, &audit->dimmed_out_at);
-	} else if (dims && audit->dimmed_out) {
-		audit->dimmed_out = false;
+	if (checker->at_zero_duty && change.signal == rule_checker_backlight(checker)) {
+		checker->at_zero_duty = false;
+		apply(checker, &checker->zero_duty_change);
+	} else if (dims && checker->at_zero_duty) {
+		checker->at_zero_duty = false;
 		change.kind = CHANGE_DUTY;
-	} else if (dims && change.kind == CHANGE_FALL && audit->profile->backlight.min_duty == 0 &&
-		   change.signal != audit_light(audit) && is_high(audit, audit_light(audit))) {
-		audit->dimmed_out = true;
-		audit->dimmed_out_at = change;
-		audit_note_duty(audit, change.at_us, 0, 0);
+	} else if (dims && change.kind == CHANGE_FALL &&
+		   checker->profile->backlight.min_duty == 0 &&
+		   change.signal != rule_checker_backlight(checker) &&
+		   is_high(checker, rule_checker_backlight(checker))) {
+		checker->at_zero_duty = true;
+		checker->zero_duty_change = change;
+		rule_checker_note_duty(checker, change.at_us, 0, 0);
 		change.kind = CHANGE_DUTY;
 	}
-	apply(audit, &change);
+	apply(checker, &change);
 }
 
-/* Changes in one sample are taken in the order that the sequence asks for. */
-static bool comes_before(const struct audit *audit, const struct change *a, const struct change *b)
+/* Changes in one sample are taken in the order of the profile's sequence. */
+static bool comes_before(const struct rule_checker *checker, const struct change *a,
+			 const struct change *b)
 {
-	const struct profile *profile = audit->profile;
+	const struct profile *profile = checker->profile;
 	const struct change *const pair[] = { a, b };
 	int ranks[2];
 
@@ -241,49 +253,51 @@ static bool comes_before(const struct audit *audit, const struct change *a, cons
 	return a->kind == CHANGE_FALL ? ranks[0] > ranks[1] : ranks[0] < ranks[1];
 }
 
-static struct change *queue_at(struct audit *audit, size_t index)
+static struct change *queue_at(struct rule_checker *checker, size_t index)
 {
-	return &audit->queue[(audit->queue_head + index) % AUDIT_QUEUE_SIZE];
+	return &checker->queue[(checker->queue_head + index) % RULE_CHECKER_QUEUE_SIZE];
 }
 
-void audit_post(struct audit *audit, const struct change *change)
+void rule_checker_post(struct rule_checker *checker, const struct change *change)
 {
-	size_t index = audit->queue_count;
+	size_t index = checker->queue_count;
 
-	if (index == AUDIT_QUEUE_SIZE) {
-		audit->overflowed = true;
+	if (index == RULE_CHECKER_QUEUE_SIZE) {
+		checker->overflowed = true;
 		return;
 	}
-	for (; index > 0 && comes_before(audit, change, queue_at(audit, index - 1)); index--)
-		*queue_at(audit, index) = *queue_at(audit, index - 1);
-	*queue_at(audit, index) = *change;
-	audit->queue_count++;
+	for (; index > 0 && comes_before(checker, change, queue_at(checker, index - 1)); index--)
+		*queue_at(checker, index) = *queue_at(checker, index - 1);
+	*queue_at(checker, index) = *change;
+	checker->queue_count++;
 }
 
-void audit_advance(struct audit *audit, int64_t until_us)
+void rule_checker_advance(struct rule_checker *checker, int64_t until_us)
 {
-	while (audit->queue_count > 0 && queue_at(audit, 0)->at_us < until_us) {
-		judge(audit, *queue_at(audit, 0));
-		audit->queue_head = (audit->queue_head + 1) % AUDIT_QUEUE_SIZE;
-		audit->queue_count--;
+	while (checker->queue_count > 0 && queue_at(checker, 0)->at_us < until_us) {
+		check_change(checker, *queue_at(checker, 0));
+		checker->queue_head = (checker->queue_head + 1) % RULE_CHECKER_QUEUE_SIZE;
+		checker->queue_count--;
 	}
 }
 
-/* What is still awaited at the end has failed if it is overdue. */
-void audit_finish(struct audit *audit, int64_t end_us)
+/* An edge that has not come by the end of the capture fails if its maximum has passed. */
+void rule_checker_finish(struct rule_checker *checker, int64_t end_us)
 {
-	audit_advance(audit, NEVER);
-	FOR_EACH_BIT(index, audit->history.armed) {
-		const struct rule *rule = &audit->profile->rules[index];
+	rule_checker_advance(checker, NEVER);
+	FOR_EACH_BIT(index, checker->history.armed) {
+		const struct rule *rule = &checker->profile->rules[index];
 
-		if (sees_deadline(audit, index) &&
-		    end_us - history_latest(&audit->history, rule->from) > rule->max_us)
-			measure(audit, index, &(struct change){ .at_us = end_us }, true);
+		if (has_end_signal(checker, index) &&
+		    end_us - history_latest(&checker->history, rule->from) > rule->max_us)
+			measure(checker, index, &(struct change){ .at_us = end_us }, true);
 	}
-	FOR_EACH_BIT(signal, audit->captured) {
-		struct need *need = &audit->needs[signal];
+	FOR_EACH_BIT(signal, checker->captured) {
+		struct prerequisite *prerequisite = &checker->prerequisites[signal];
 
-		if (need->unmet && need->since.at_us + need->since.after_us <= end_us)
-			finding_note_verdict(&need->finding, need->since.at_us, false);
+		if (prerequisite->unmet &&
+		    prerequisite->since.at_us + prerequisite->since.after_us <= end_us)
+			finding_note_verdict(&prerequisite->finding, prerequisite->since.at_us,
+					     false);
 	}
 }

@@ -1,4 +1,4 @@
-/* panelctl verify: feeds a capture's channels to the carrier's decoder and the audit. */
+/* panelctl verify: passes a capture's channels to the PWM decoder and the rule checker. */
 #include "cli/verify/verify.h"
 
 #include <errno.h>
@@ -24,11 +24,11 @@ static int begin(void *context, const struct capture *capture, uint64_t *wanted,
 
 	if (result < 0)
 		return result;
-	audit_init(&verification->audit, profile, verification->map.mapped);
+	rule_checker_init(&verification->checker, profile, verification->map.mapped);
 	FOR_EACH_BIT(signal, verification->map.mapped) {
 		*wanted |= BIT(verification->map.channels[signal]);
 		if (profile->signals[signal].kind == SIGNAL_PWM)
-			carrier_init(&verification->carrier, &verification->audit, signal);
+			pwm_decoder_init(&verification->decoder, &verification->checker, signal);
 	}
 	return 0;
 }
@@ -36,18 +36,18 @@ static int begin(void *context, const struct capture *capture, uint64_t *wanted,
 static int advance(struct verification *verification, int64_t now_ns, struct error *error)
 {
 	const struct capture *capture = &verification->capture;
-	struct carrier *carrier = &verification->carrier;
-	const int64_t delay_ns = carrier_delay_ns(carrier);
+	struct pwm_decoder *decoder = &verification->decoder;
+	const int64_t delay_ns = pwm_decoder_delay_ns(decoder);
 
-	verification->audit.sample_ns =
+	verification->checker.sample_ns =
 		MAX(capture->sample_ns, capture->rate_hz > 0 ? 1 : UNKNOWN_SAMPLE_NS);
-	if (carrier->audit)
-		carrier_advance(carrier, now_ns);
-	audit_advance(&verification->audit, (now_ns - delay_ns) / NS_PER_US);
-	if (verification->audit.overflowed)
+	if (decoder->checker)
+		pwm_decoder_advance(decoder, now_ns);
+	rule_checker_advance(&verification->checker, (now_ns - delay_ns) / NS_PER_US);
+	if (verification->checker.overflowed)
 		return error_set(error, -E2BIG,
 				 "over %d edges within %.3g ms are no power sequence; check --map",
-				 AUDIT_QUEUE_SIZE, (double)MAX(delay_ns, NS_PER_US) / 1e6);
+				 RULE_CHECKER_QUEUE_SIZE, (double)MAX(delay_ns, NS_PER_US) / 1e6);
 	return 0;
 }
 
@@ -65,9 +65,9 @@ static void set_level(struct verification *verification, unsigned signal, int64_
 	verification->begun |= BIT(signal);
 	verification->high = (verification->high & ~BIT(signal)) | (high ? BIT(signal) : 0);
 	if (verification->config.profile.signals[signal].kind == SIGNAL_PWM)
-		carrier_set_level(&verification->carrier, at_ns, high);
+		pwm_decoder_set_level(&verification->decoder, at_ns, high);
 	else
-		audit_post(&verification->audit, &change);
+		rule_checker_post(&verification->checker, &change);
 }
 
 /* x and z count as off. */
@@ -81,7 +81,7 @@ static int set_value(struct verification *verification, unsigned signal, int64_t
 		return error_set(error, -ERANGE, "%s is %g; export it as a digital channel",
 				 map->names[signal], value);
 	if (by_duty)
-		carrier_set_duty(&verification->carrier, at_ns, isnan(value) ? 0 : value);
+		pwm_decoder_set_duty(&verification->decoder, at_ns, isnan(value) ? 0 : value);
 	else
 		set_level(verification, signal, at_ns,
 			  value == (map->inverted & BIT(signal) ? 0 : 1));
@@ -113,12 +113,12 @@ static int read_capture(struct verification *verification, const char *path, dou
 	if (!piped)
 		fclose(file);
 	if (result == 0) {
-		carrier_finish(&verification->carrier);
+		pwm_decoder_finish(&verification->decoder);
 		result = advance(verification, verification->capture.end_ns, error);
 	}
 	if (result < 0)
 		return error_prefix(error, -EIO, "%s", piped ? "standard input" : path);
-	audit_finish(&verification->audit, verification->capture.end_ns / NS_PER_US);
+	rule_checker_finish(&verification->checker, verification->capture.end_ns / NS_PER_US);
 	return 0;
 }
 
@@ -137,7 +137,8 @@ static int load_profile(struct config *config, const struct invocation *invocati
 	return config_load(&request, config, NULL, error) < 0 ? -EIO : 0;
 }
 
-int command_verify(const struct invocation *invocation, struct client *client, struct error *error)
+int command_verify(const struct invocation *invocation, struct rpc_client *client,
+		   struct error *error)
 {
 	const char *rate = invocation->options[OPTION_RATE];
 	const double rate_hz = rate ? sample_rate_parse(rate) : 0;

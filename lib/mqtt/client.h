@@ -1,6 +1,6 @@
 /*
- * The MQTT client of both programs, and the only user of libmosquitto. It connects once and does
- * not reconnect. Its calls may block, and one thread must make all of them.
+ * The MQTT client of both programs, built on libmosquitto. It connects once and does not
+ * reconnect. Its calls may block, and one thread must make all of them.
  */
 #pragma once
 
