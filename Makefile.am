@@ -38,9 +38,13 @@ libcommon_a_SOURCES = \
 	lib/config/load.h \
 	lib/config/mqtt-keys.c lib/config/mqtt-keys.h \
 	lib/config/policy-keys.c lib/config/policy-keys.h \
-	lib/config/profile-dir.c \
-	lib/config/profile-features.c lib/config/profile-features.h \
+	lib/config/profile-backlight.c lib/config/profile-backlight.h \
+	lib/config/profile-dir.c lib/config/profile-dir.h \
 	lib/config/profile-file.c lib/config/profile-file.h \
+	lib/config/profile-functions.c lib/config/profile-functions.h \
+	lib/config/profile-rules.c lib/config/profile-rules.h \
+	lib/config/profile-signals.c lib/config/profile-signals.h \
+	lib/config/profile-video.c lib/config/profile-video.h \
 	lib/config/rules.c lib/config/rules.h \
 	lib/config/wiring.c lib/config/wiring.h \
 	lib/model/config.c lib/model/config.h \

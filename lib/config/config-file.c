@@ -12,6 +12,7 @@
 #include "lib/config/load.h"
 #include "lib/config/mqtt-keys.h"
 #include "lib/config/policy-keys.h"
+#include "lib/config/profile-dir.h"
 #include "lib/config/profile-file.h"
 #include "lib/config/rules.h"
 #include "lib/config/wiring.h"

@@ -2,7 +2,7 @@
 
 #include "lib/config/mqtt-keys.h"
 #include "lib/config/policy-keys.h"
-#include "lib/config/profile-file.h"
+#include "lib/config/profile-backlight.h"
 #include "lib/config/wiring.h"
 
 /* The model is read before all else, since the other keys depend on it. */

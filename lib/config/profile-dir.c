@@ -1,4 +1,5 @@
-/* Where profiles live. */
+#include "lib/config/profile-dir.h"
+
 #include <dirent.h>
 #include <errno.h>
 #include <limits.h>

@@ -1,0 +1,195 @@
+#include "lib/config/profile-signals.h"
+
+#include <errno.h>
+#include <string.h>
+#include <strings.h>
+
+#include "lib/base/text.h"
+
+#define PINS "pins" /* stands for the option pins in [sequence] */
+
+/* None of these needs an escape in JSON, XML or a VCD, or separates the words of a value. */
+#define NAME_MARKS "_-+./#()"
+#define NAME_ALPHABET "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789" NAME_MARKS
+
+int profile_copy_name(char name[PROFILE_NAME_SIZE], const char *text, struct error *error)
+{
+	if (text[strspn(text, NAME_ALPHABET)] || !text_copy(name, PROFILE_NAME_SIZE, text))
+		return error_set(error, -EINVAL,
+				 "write the name with at most %d characters: ASCII letters, digits "
+				 "and " NAME_MARKS,
+				 PROFILE_NAME_SIZE - 1);
+	return 0;
+}
+
+int profile_require_signal(const struct profile *profile, const char *name, struct error *error)
+{
+	struct guess guess = { .word = name };
+
+	for (unsigned i = 0; i < profile->signal_count; i++) {
+		if (ini_names_match(profile->signals[i].name, name))
+			return (int)i;
+		guess_offer(&guess, profile->signals[i].name);
+	}
+	return error_set(error, -ENOENT, "%s has no signal \"%.64s\"; %s", profile->model, name,
+			 guess_advice(&guess));
+}
+
+int profile_require_pin(const struct profile *profile, const char *name, signal_set *pin,
+			struct error *error)
+{
+	const int signal = profile_require_signal(profile, name, error);
+
+	if (signal < 0)
+		return signal;
+	if (!(profile_signals(profile, SIGNAL_PIN) & ~profile_code_pins(profile) & BIT(signal)))
+		return error_set(error, -EINVAL, "%s is no option pin of its own; name one", name);
+	*pin = BIT(signal);
+	return 0;
+}
+
+static int parse_attribute(struct signal *signal, const char *text, bool *has_level,
+			   struct error *error)
+{
+	enum {
+		LOW,
+		HIGH,
+		REQUIRED
+	};
+	const bool input = profile_kind_is_input(signal->kind);
+	const int attribute = value_choice(text,
+					   input ? WORDS("good low", "good high", "required")
+						 : WORDS("low", "high", "required"),
+					   error);
+
+	if (attribute == REQUIRED) {
+		signal->required = true;
+	} else if (attribute >= 0) {
+		signal->level = attribute == HIGH;
+		*has_level = true;
+	}
+	return MIN(attribute, 0);
+}
+
+int key_signal(const struct assignment *assignment, struct error *error)
+{
+	struct profile *profile = assignment->field;
+	char *list = assignment->value;
+	const char *first = value_next(&list, ",");
+	const int kind = value_choice(first ? first : "", signal_kind_names, error);
+
+	if (kind < 0)
+		return kind;
+	if (profile->signal_count == PROFILE_MAX_SIGNALS)
+		return error_set(error, -E2BIG, "a profile may have at most %d signals",
+				 PROFILE_MAX_SIGNALS);
+	if ((kind == SIGNAL_PWM || kind == SIGNAL_ANALOG || kind == SIGNAL_BUS) &&
+	    profile_signals(profile, (enum signal_kind)kind))
+		return error_set(error, -EINVAL, "a profile may have only one signal of kind %s",
+				 signal_kind_names[kind]);
+
+	struct signal *signal = &profile->signals[profile->signal_count++];
+	bool has_level = false;
+	int r = profile_copy_name(signal->name, assignment->name, error);
+
+	signal->kind = (enum signal_kind)kind;
+	for (const char *item; r == 0 && (item = value_next(&list, ","));)
+		r = parse_attribute(signal, item, &has_level, error);
+	if (r == 0 && has_level != (kind == SIGNAL_PIN || profile_kind_is_input(signal->kind)))
+		return error_set(error, -EINVAL,
+				 "a pin needs its default level (pin, low), an input its good one "
+				 "(fault, good high), and no other signal has one");
+	return r;
+}
+
+static int add_step(struct profile *profile, const char *name, struct error *error)
+{
+	const int signal = profile_require_signal(profile, name, error);
+
+	if (signal < 0)
+		return signal;
+	if (profile->signals[signal].kind != SIGNAL_OUTPUT &&
+	    (profile->signals[signal].kind != SIGNAL_PWM || !profile->standby_steps))
+		return error_set(error, -EINVAL,
+				 "%s cannot stand here; list outputs, the word \"" PINS
+				 "\" under standby, and the PWM under on",
+				 name);
+	if (profile_find_step(profile, (unsigned)signal) >= 0)
+		return error_set(error, -EINVAL, "%s is in the sequence twice; keep one", name);
+	profile->steps[profile->step_count++] = (unsigned)signal;
+	return 0;
+}
+
+int key_standby_steps(const struct assignment *assignment, struct error *error)
+{
+	struct profile *profile = assignment->field;
+	char *list = assignment->value;
+	int r = 0;
+
+	for (const char *name; r == 0 && (name = value_next(&list, ", "));) {
+		if (strcasecmp(name, PINS) == 0)
+			profile->pin_steps = profile->step_count;
+		else
+			r = add_step(profile, name, error);
+	}
+	if (r < 0)
+		return r;
+	profile->standby_steps = profile->step_count;
+	if (profile->step_count == 0)
+		return error_set(error, -EINVAL, "list at least the logic supply");
+	if (!profile_signals(profile, SIGNAL_PIN))
+		profile->pin_steps = 1;
+	else if (profile->pin_steps == 0 || profile->pin_steps == profile->standby_steps)
+		return error_set(error, -EINVAL,
+				 "say when the option pins are set: put \"" PINS
+				 "\" between two outputs, as in \"vcc, " PINS ", video\"");
+	return 0;
+}
+
+int key_on_steps(const struct assignment *assignment, struct error *error)
+{
+	struct profile *profile = assignment->field;
+	char *list = assignment->value;
+	int r = 0;
+
+	for (const char *name; r == 0 && (name = value_next(&list, ", "));)
+		r = add_step(profile, name, error);
+	if (r < 0)
+		return r;
+
+	const signal_set missing =
+		(profile_signals(profile, SIGNAL_OUTPUT) | profile_signals(profile, SIGNAL_PWM)) &
+		~profile_steps(profile, profile->step_count);
+	if (missing)
+		return error_set(error, -EINVAL,
+				 "%s is not in the sequence; add it to standby or on",
+				 profile->signals[__builtin_ctzll(missing)].name);
+	if (profile->step_count == profile->standby_steps)
+		return error_set(error, -EINVAL, "list at least the backlight's enable");
+	return 0;
+}
+
+int key_code_pins(const struct assignment *assignment, struct error *error)
+{
+	struct profile *profile = assignment->field;
+	char *list = assignment->value;
+
+	for (const char *name;
+	     profile->code_pin_count < PROFILE_CODE_PINS && (name = value_next(&list, ", "));) {
+		const int signal = profile_require_signal(profile, name, error);
+
+		if (signal < 0)
+			return signal;
+		profile->code_pins[profile->code_pin_count++] = (unsigned)signal;
+	}
+	if (value_next(&list, ", ") ||
+	    __builtin_popcountll(profile_code_pins(profile) &
+				 profile_signals(profile, SIGNAL_PIN)) != PROFILE_CODE_PINS)
+		return error_set(error, -EINVAL, "list %d different option pins",
+				 PROFILE_CODE_PINS);
+	if (!profile->signals[profile->code_pins[0]].level)
+		return error_set(
+			error, -EINVAL,
+			"the pins must default to a level's code, in which the first is high");
+	return 0;
+}
