@@ -35,6 +35,7 @@ libcommon_a_SOURCES = \
 	lib/base/util.h \
 	lib/config/config-file.c \
 	lib/config/config-keys.c lib/config/config-keys.h \
+	lib/config/event-order.c lib/config/event-order.h \
 	lib/config/load.h \
 	lib/config/mqtt-keys.c lib/config/mqtt-keys.h \
 	lib/config/policy-keys.c lib/config/policy-keys.h \
@@ -45,7 +46,10 @@ libcommon_a_SOURCES = \
 	lib/config/profile-rules.c lib/config/profile-rules.h \
 	lib/config/profile-signals.c lib/config/profile-signals.h \
 	lib/config/profile-video.c lib/config/profile-video.h \
-	lib/config/rules.c lib/config/rules.h \
+	lib/config/rules-chains.c lib/config/rules-chains.h \
+	lib/config/rules-consistency.c \
+	lib/config/rules-enforcement.c \
+	lib/config/rules.h \
 	lib/config/wiring.c lib/config/wiring.h \
 	lib/model/config.c lib/model/config.h \
 	lib/model/dimming.c lib/model/dimming.h \

@@ -1,4 +1,4 @@
-/* Questions about a profile's rules as a whole. */
+/* Checks of all of a profile's rules together: rules-consistency.c and rules-enforcement.c. */
 #pragma once
 
 #include "lib/model/config.h"
@@ -8,10 +8,10 @@ int rules_check(const struct profile *profile, struct error *error);
 
 /*
  * For a config that has passed rules_check and has its wiring: adds the chains, and marks each rule
- * that the daemon could not keep as refused. The error is about the first of those. The config can
- * be run even then.
+ * that the daemon cannot enforce as refused. The error describes the first of those. The config
+ * can still be run.
  */
 int rules_prepare(struct config *config, struct error *error);
 
-/* Whether the daemon keeps the whole rule with this wiring. */
+/* Whether the daemon enforces the whole rule with this wiring. */
 bool rule_is_enforced(const struct config *config, const struct rule *rule);
