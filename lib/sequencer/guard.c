@@ -12,30 +12,33 @@ static bool keeps_order(const struct profile *profile, const struct history *his
 {
 	const int found = profile_find_step(profile, signal);
 
+	/* Only steps and option pins can be set. A pin may always fall. */
 	if (found < 0)
 		return profile->signals[signal].kind == SIGNAL_PIN &&
 		       (!level || all_high(history, profile_steps(profile, profile->pin_steps)));
 
 	const unsigned step = (unsigned)found;
-	signal_set above =
+	signal_set later =
 		profile_steps(profile, profile->step_count) & ~profile_steps(profile, step + 1);
 
 	if (step < profile->pin_steps)
-		above |= profile_signals(profile, SIGNAL_PIN);
+		later |= profile_signals(profile, SIGNAL_PIN);
+	/* The step is high already, as in a change of duty, so later steps may be high too. */
 	if (level && history->high & BIT(signal))
 		return all_high(history, profile_steps(profile, step));
-	return !(history->high & above) &&
+	return !(history->high & later) &&
 	       (!level || all_high(history, profile_steps(profile, step)));
 }
 
-static int check_level(const struct profile *profile, const struct history *history,
-		       const struct action *action, struct error *error)
+static int check_order_and_duty(const struct profile *profile, const struct history *history,
+				const struct action *action, struct error *error)
 {
 	const struct signal *signal = &profile->signals[action->signal];
 	const bool level = action->value != 0;
-	const bool stays = level == !!(history->high & BIT(action->signal));
+	const bool same_level = level == !!(history->high & BIT(action->signal));
 
-	if (!(action->events & BIT(stays ? EVENT_DUTY : event_edge(action->signal, level))))
+	/* check_waits selects the rules by the events, so they must include the real one. */
+	if (!(action->events & BIT(same_level ? EVENT_DUTY : event_edge(action->signal, level))))
 		return error_set(error, -EPERM, "the edge of %s is mislabelled", signal->name);
 	if (!keeps_order(profile, history, action->signal, level))
 		return error_set(error, -EPERM, "%s would move out of order", signal->name);
@@ -46,9 +49,8 @@ static int check_level(const struct profile *profile, const struct history *hist
 	return 0;
 }
 
-/* What a module's functions ask beyond order and waits. */
-static int check_conditions(const struct profile *profile, const struct history *history,
-			    const struct action *action, struct error *error)
+static int check_functions_and_bus(const struct profile *profile, const struct history *history,
+				   const struct action *action, struct error *error)
 {
 	const struct signal *signal = &profile->signals[action->signal];
 	const signal_set bit = BIT(action->signal);
@@ -70,9 +72,12 @@ static int check_conditions(const struct profile *profile, const struct history 
 	return 0;
 }
 
+/* This repeats history_earliest on purpose: the sequencer relies on that, and the guard must not.
+ */
 static int check_waits(const struct profile *profile, const struct history *history,
 		       event_set events, int64_t now_us, struct error *error)
 {
+	/* The edges of one code count as one event, and only the first of them waits for it. */
 	if (history->code_rest)
 		events &= ~BIT(EVENT_CODE);
 	for (unsigned i = 0; i < profile->rule_count + profile->chain_count; i++) {
@@ -91,9 +96,9 @@ int guard_check(const struct profile *profile, const struct history *history,
 	int r = 0;
 
 	if (action->kind == ACTION_SET) {
-		r = check_level(profile, history, action, error);
+		r = check_order_and_duty(profile, history, action, error);
 		if (r == 0)
-			r = check_conditions(profile, history, action, error);
+			r = check_functions_and_bus(profile, history, action, error);
 	} else if (history->transferring ||
 		   !all_high(history, profile_steps(profile, profile->standby_steps))) {
 		r = error_set(error, -EPERM, "the bus is not ready");

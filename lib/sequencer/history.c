@@ -29,7 +29,7 @@ int64_t history_earliest(const struct history *history, const struct profile *pr
 {
 	int64_t earliest_us = LONG_AGO;
 
-	/* The pins of one code follow each other at once. */
+	/* The edges of one code count as one event, and only the first of them waits for it. */
 	if (history->code_rest)
 		events &= ~BIT(EVENT_CODE);
 	for (unsigned i = 0; i < profile->rule_count + profile->chain_count; i++) {
@@ -44,17 +44,17 @@ int64_t history_earliest(const struct history *history, const struct profile *pr
 	return earliest_us;
 }
 
-/* Whether the signal of this one edge stands where the edge would leave it. */
-static bool stands_at(const struct history *history, event_set edge)
+/* Whether the signal of this single edge has the level that the edge leads to. */
+static bool is_after_edge(const struct history *history, event_set edge)
 {
 	const unsigned event = (unsigned)__builtin_ctzll(edge);
 
 	return (history->high >> (event / 2) & 1) == event % 2;
 }
 
-/* A maximum runs from its first edge until the second is made or the first is undone. */
-static uint64_t update_deadlines(struct history *history, const struct profile *profile,
-				 event_set events, int64_t now_us)
+/* Starts and ends the maximums. Returns those that ended late. */
+static uint64_t update_maximums(struct history *history, const struct profile *profile,
+				event_set events, int64_t now_us)
 {
 	uint64_t missed = 0;
 
@@ -63,7 +63,7 @@ static uint64_t update_deadlines(struct history *history, const struct profile *
 
 		if (rule->max_us == NEVER)
 			continue;
-		if (stands_at(history, rule->from) && !stands_at(history, rule->to)) {
+		if (is_after_edge(history, rule->from) && !is_after_edge(history, rule->to)) {
 			if (events & rule->from)
 				history->armed |= BIT(i);
 		} else if (history->armed & BIT(i)) {
@@ -88,5 +88,5 @@ uint64_t history_record(struct history *history, const struct profile *profile,
 	}
 	FOR_EACH_BIT(event, action->events)
 		history->last_us[event] = now_us;
-	return update_deadlines(history, profile, action->events, now_us);
+	return update_maximums(history, profile, action->events, now_us);
 }

@@ -1,4 +1,4 @@
-/* All that the rules need to know of the past: each level, and when each event last happened. */
+/* The state that the rules are checked against: each level, and when each event last happened. */
 #pragma once
 
 #include "lib/model/profile.h"
@@ -7,10 +7,10 @@ struct history {
 	signal_set high;
 	uint32_t duty; /* 0 while the PWM is low */
 	int64_t last_us[EVENT_COUNT];
-	uint64_t armed;          /* a bit for each rule whose maximum is running */
-	signal_set code_rest;    /* the pins that must still move to complete a code */
-	signal_set planned_pins; /* the option pins that the last step's timing allowed for */
-	bool transferring;
+	uint64_t armed;       /* a bit for each rule whose maximum is running; see history_record */
+	signal_set code_rest; /* the code pins that must still move to complete a new code */
+	signal_set planned_pins; /* the target's option pins when the last step was planned */
+	bool transferring; /* an I2C transfer has started and not ended; the caller sets this */
 };
 
 enum action_kind {
@@ -24,8 +24,8 @@ struct action {
 	int64_t at_us;
 	unsigned signal;
 	uint32_t value;   /* a level, for the PWM a duty, or a register's content */
-	event_set events; /* what this is to the rules */
-	signal_set code_rest, planned_pins;
+	event_set events; /* the events that this action counts as in the rules */
+	signal_set code_rest, planned_pins; /* the history's new values after an ACTION_SET */
 	struct {
 		uint8_t command;
 		uint8_t slot;
@@ -33,10 +33,10 @@ struct action {
 	} transfer;
 };
 
-/* The past is unknown, so every event counts as having happened just now. */
+/* Earlier events are unknown, so every event counts as having happened at now_us. */
 void history_init(struct history *history, signal_set high, uint32_t duty, int64_t now_us);
 
-/* Keeps the levels, but lets every event lie so far back that no rule holds anything up. */
+/* For simulations: keeps the levels, and dates every event so early that no minimum applies. */
 void history_forget(struct history *history);
 
 /* The first time at which every minimum allows all of these events. */
@@ -46,6 +46,9 @@ int64_t history_earliest(const struct history *history, const struct profile *pr
 /* When the latest of these events happened. */
 int64_t history_latest(const struct history *history, event_set events);
 
-/* Notes an action that was completed at now_us. Returns a bit for each maximum that it missed. */
+/*
+ * Adds an action that was completed at now_us. Returns a bit for each rule whose maximum it missed.
+ * A maximum runs from the rule's first edge until the second edge is made or the first is undone.
+ */
 uint64_t history_record(struct history *history, const struct profile *profile,
 			const struct action *action, int64_t now_us);

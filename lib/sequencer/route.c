@@ -34,7 +34,7 @@ static struct action *add_edge(struct route *route, unsigned signal, uint32_t va
 	return action;
 }
 
-/* The first code pin leads when it ends high and trails when it ends low. */
+/* The first code pin moves before the others if it rises, and after them if it falls. */
 static void add_code(struct route *route, signal_set moving, signal_set pins)
 {
 	const struct profile *profile = route->profile;
@@ -63,7 +63,7 @@ void route_add_pins(struct route *route, signal_set mask, signal_set pins)
 	add_code(route, moving & code, pins);
 }
 
-static void descend(struct route *route, unsigned steps)
+static void add_falling_steps(struct route *route, unsigned steps)
 {
 	const struct profile *profile = route->profile;
 
@@ -75,7 +75,7 @@ static void descend(struct route *route, unsigned steps)
 	}
 }
 
-static void ascend(struct route *route, unsigned steps, signal_set pins, uint32_t duty)
+static void add_rising_steps(struct route *route, unsigned steps, signal_set pins, uint32_t duty)
 {
 	const struct profile *profile = route->profile;
 
@@ -97,10 +97,11 @@ void route_add_steps(struct route *route, unsigned steps, signal_set pins, uint3
 	if (height >= profile->pin_steps)
 		legal |= profile_signals(profile, SIGNAL_PIN);
 	if (route->high & ~legal)
-		descend(route,
-			height < profile->standby_steps ? 0 : MIN(steps, profile->standby_steps));
+		add_falling_steps(route, height < profile->standby_steps
+						 ? 0
+						 : MIN(steps, profile->standby_steps));
 	else if (steps < height)
-		descend(route, steps);
+		add_falling_steps(route, steps);
 	else
-		ascend(route, steps, pins, duty);
+		add_rising_steps(route, steps, pins, duty);
 }

@@ -2,80 +2,92 @@
 
 #include "lib/sequencer/route.h"
 
+/*
+ * With minimums alone, the next action is the first edge of the route to the target, as early as
+ * the rules allow. Most of this file is for the maximums:
+ *
+ *  - The edge that starts a maximum is delayed until the edge that ends it can follow in time.
+ *  - If the target reverses while a maximum runs, the first edge is undone if that needs no wait.
+ *    Otherwise the sequence continues to the second edge, and reverses after it.
+ *  - Settings (duty, option pins, transfers) do not change by themselves while a maximum runs.
+ */
+
 static const struct action rest = { .kind = ACTION_REST, .at_us = NEVER };
 
 /* Whether the route, followed without any wait, ends every maximum that is running. */
-static bool disarms_at_once(const struct route *route, const struct history *history,
-			    int64_t now_us)
+static bool ends_maximums_at_once(const struct route *route, const struct history *history,
+				  int64_t now_us)
 {
-	struct history ahead = *history;
+	struct history simulated = *history;
 
-	for (unsigned i = 0; i < route->count && ahead.armed & history->armed; i++) {
-		if (history_earliest(&ahead, route->profile, route->actions[i].events) > now_us)
+	for (unsigned i = 0; i < route->count && simulated.armed & history->armed; i++) {
+		if (history_earliest(&simulated, route->profile, route->actions[i].events) > now_us)
 			return false;
-		history_record(&ahead, route->profile, &route->actions[i], now_us);
+		history_record(&simulated, route->profile, &route->actions[i], now_us);
 	}
-	return !(ahead.armed & history->armed);
+	return !(simulated.armed & history->armed);
 }
 
-/* The power state that lies in the direction of a running maximum's second edge. */
-static unsigned steps_onward(const struct profile *profile, const struct history *history)
+/* The number of steps of the next power state beyond a running maximum's second edge. */
+static unsigned steps_to_continue(const struct profile *profile, const struct history *history)
 {
 	const struct rule *rule = &profile->rules[__builtin_ctzll(history->armed)];
 	const unsigned edge = (unsigned)__builtin_ctzll(rule->to);
-	const bool logic = profile_steps(profile, profile->standby_steps) & BIT(edge / 2);
+	const bool in_standby = profile_steps(profile, profile->standby_steps) & BIT(edge / 2);
 
 	if (edge % 2)
-		return logic ? profile->standby_steps : profile->step_count;
-	return logic ? 0 : profile->standby_steps;
+		return in_standby ? profile->standby_steps : profile->step_count;
+	return in_standby ? 0 : profile->standby_steps;
 }
 
 /*
- * When the first edge may come. If it starts a maximum, it is held back until nothing from the
- * past can delay any edge up to the one that ends it.
+ * The earliest time for the route's first edge. If that edge starts a maximum, the time is so late
+ * that no earlier event can delay any edge up to the one that ends the maximum.
  */
 static int64_t route_start(const struct route *route, const struct history *history)
 {
-	struct history ahead = *history;
+	struct history simulated = *history;
 	int64_t start_us = INT64_MIN;
 	int64_t offset_us = 0;
 
-	history_forget(&ahead);
+	history_forget(&simulated);
 	for (unsigned i = 0; i < route->count; i++) {
 		const struct action *action = &route->actions[i];
-		const int64_t chained_us = history_earliest(&ahead, route->profile, action->events);
+		const int64_t within_route_us =
+			history_earliest(&simulated, route->profile, action->events);
 		const int64_t ready_us = history_earliest(history, route->profile, action->events);
 
-		offset_us = MAX(offset_us, chained_us);
+		offset_us = MAX(offset_us, within_route_us);
 		start_us = MAX(start_us, ready_us - offset_us);
-		history_record(&ahead, route->profile, action, offset_us);
-		if (history->armed || !ahead.armed)
+		history_record(&simulated, route->profile, action, offset_us);
+		if (history->armed || !simulated.armed)
 			break;
 	}
 	return start_us;
 }
 
-/* One way to go on: a route, its first action, and whether it keeps the maximums. */
+/* A route, its first action with a time, and whether it meets the running maximums. */
 struct plan {
 	struct route route;
 	struct action first;
 	bool on_time;
 };
 
-/* Follows the route as fast as the minimums allow, until no maximum is running. */
+/* Simulates the route as fast as the minimums allow, until no maximum is running. */
 static bool is_on_time(const struct route *route, const struct history *history, int64_t now_us)
 {
-	struct history ahead = *history;
+	struct history simulated = *history;
 
-	for (unsigned i = 0; i < route->count && ahead.armed; i++) {
+	for (unsigned i = 0; i < route->count && simulated.armed; i++) {
 		const struct action *action = &route->actions[i];
-		const int64_t ready_us = history_earliest(&ahead, route->profile, action->events);
+		const int64_t ready_us =
+			history_earliest(&simulated, route->profile, action->events);
 
 		now_us = MAX(now_us, ready_us);
-		if (history_record(&ahead, route->profile, action, now_us))
+		if (history_record(&simulated, route->profile, action, now_us))
 			return false;
 	}
-	return !ahead.armed;
+	return !simulated.armed;
 }
 
 static void make_plan(struct plan *plan, const struct profile *profile, const struct target *target,
@@ -92,13 +104,13 @@ static void make_plan(struct plan *plan, const struct profile *profile, const st
 	plan->first.planned_pins = target->pins;
 }
 
-/* Toward the second edge of the running maximum. A new setting that would delay it waits. */
-static void plan_onward(struct plan *plan, const struct profile *profile, struct target target,
-			const struct history *history, int64_t now_us)
+/* Plans for the running maximum's second edge, with the earlier pins if the new ones delay it. */
+static void plan_to_continue(struct plan *plan, const struct profile *profile, struct target target,
+			     const struct history *history, int64_t now_us)
 {
 	struct plan unchanged;
 
-	target.steps = steps_onward(profile, history);
+	target.steps = steps_to_continue(profile, history);
 	make_plan(plan, profile, &target, history, now_us);
 	if (plan->on_time)
 		return;
@@ -108,7 +120,7 @@ static void plan_onward(struct plan *plan, const struct profile *profile, struct
 		*plan = unchanged;
 }
 
-/* Maximums run both up and down only in the middle of undoing one. */
+/* Maximums for rising and for falling edges run together only while an edge is being undone. */
 static bool is_undoing(const struct profile *profile, const struct history *history)
 {
 	uint64_t directions = 0;
@@ -118,28 +130,30 @@ static bool is_undoing(const struct profile *profile, const struct history *hist
 	return directions == 3;
 }
 
+/* The next edge of the power sequence. */
 static struct action next_step(const struct profile *profile, const struct target *target,
 			       const struct history *history, int64_t now_us)
 {
 	struct plan toward_target;
-	struct plan onward;
+	struct plan continuing;
 
 	make_plan(&toward_target, profile, target, history, now_us);
 	if (!history->armed || (toward_target.on_time && is_undoing(profile, history)))
 		return toward_target.first;
-	plan_onward(&onward, profile, *target, history, now_us);
-	if (toward_target.on_time != onward.on_time)
-		return toward_target.on_time ? toward_target.first : onward.first;
+	plan_to_continue(&continuing, profile, *target, history, now_us);
+	if (toward_target.on_time != continuing.on_time)
+		return toward_target.on_time ? toward_target.first : continuing.first;
 
+	/* Both plans are on time, or both are late. */
 	const int64_t undo_us = MAX(toward_target.first.at_us, now_us);
 	const bool undoes = toward_target.first.kind == ACTION_SET &&
-			    undo_us <= MAX(onward.first.at_us, now_us) &&
-			    disarms_at_once(&toward_target.route, history, undo_us);
+			    undo_us <= MAX(continuing.first.at_us, now_us) &&
+			    ends_maximums_at_once(&toward_target.route, history, undo_us);
 
-	return undoes ? toward_target.first : onward.first;
+	return undoes ? toward_target.first : continuing.first;
 }
 
-/* A wait that counts from the end of a transfer cannot start while one is under way. */
+/* A wait that counts from the end of a transfer cannot start while one is running. */
 static bool awaits_transfer(const struct profile *profile, const struct history *history,
 			    event_set events)
 {
@@ -149,8 +163,8 @@ static bool awaits_transfer(const struct profile *profile, const struct history 
 	return false;
 }
 
-static struct action timed(const struct profile *profile, const struct history *history,
-			   struct action action)
+static struct action at_earliest_time(const struct profile *profile, const struct history *history,
+				      struct action action)
 {
 	if (awaits_transfer(profile, history, action.events))
 		return rest;
@@ -169,7 +183,7 @@ static struct action next_pin(const struct profile *profile, const struct histor
 	if (route.count == 0)
 		return rest;
 	route.actions[0].events |= events;
-	return timed(profile, history, route.actions[0]);
+	return at_earliest_time(profile, history, route.actions[0]);
 }
 
 static struct action next_duty(const struct profile *profile, const struct target *target,
@@ -178,25 +192,25 @@ static struct action next_duty(const struct profile *profile, const struct targe
 	if (history->duty == 0 || history->duty == target->duty ||
 	    target->steps < profile->step_count)
 		return rest;
-	return timed(profile, history,
-		     (struct action){
-			     .kind = ACTION_SET,
-			     .signal = (unsigned)profile_find_kind(profile, SIGNAL_PWM),
-			     .value = target->duty,
-			     .events = BIT(EVENT_DUTY),
-		     });
+	return at_earliest_time(profile, history,
+				(struct action){
+					.kind = ACTION_SET,
+					.signal = (unsigned)profile_find_kind(profile, SIGNAL_PWM),
+					.value = target->duty,
+					.events = BIT(EVENT_DUTY),
+				});
 }
 
-/* Of two actions that are both due, the one considered first goes first. */
-static void consider(struct action *best, struct action other, int64_t now_us)
+/* Keeps the earlier action in `best`. If both are due at the same time, `best` stays. */
+static void keep_earlier(struct action *best, struct action other, int64_t now_us)
 {
 	other.at_us = MAX(other.at_us, now_us);
 	if (other.at_us < best->at_us)
 		*best = other;
 }
 
-/* The pins outside the code that may move, as far as the light and the duty go. */
-static signal_set free_pins(const struct profile *profile, const struct history *history)
+/* The option pins, except the code pins, that the backlight, the duty and the bus allow to move. */
+static signal_set movable_pins(const struct profile *profile, const struct history *history)
 {
 	signal_set pins = profile_signals(profile, SIGNAL_PIN) & ~profile_code_pins(profile);
 
@@ -209,45 +223,46 @@ static signal_set free_pins(const struct profile *profile, const struct history 
 	return pins;
 }
 
-/* What may change while the module runs. */
-static void consider_running(struct action *best, const struct profile *profile,
-			     const struct target *target, const struct history *history,
-			     int64_t now_us)
+/* The changes of duty, option pins and registers, in standby or above. */
+static void keep_earliest_setting(struct action *best, const struct profile *profile,
+				  const struct target *target, const struct history *history,
+				  int64_t now_us)
 {
 	const signal_set moving = history->high ^ target->pins;
 
-	consider(best, next_duty(profile, target, history), now_us);
-	FOR_EACH_BIT(pin, free_pins(profile, history) & moving)
-		consider(best, next_pin(profile, history, BIT(pin), target->pins, 0), now_us);
-	/* Whatever a reset would wipe out waits for it. */
+	keep_earlier(best, next_duty(profile, target, history), now_us);
+	FOR_EACH_BIT(pin, movable_pins(profile, history) & moving)
+		keep_earlier(best, next_pin(profile, history, BIT(pin), target->pins, 0), now_us);
+	/* A reset erases the code and the registers, so they are sent after it. */
 	if (moving & profile->reset_pins)
 		return;
-	consider(best,
-		 next_pin(profile, history, profile_code_pins(profile), target->pins,
-			  target->code_events),
-		 now_us);
-	/* The registers have the last word, as they know more levels than the code. */
+	keep_earlier(best,
+		     next_pin(profile, history, profile_code_pins(profile), target->pins,
+			      target->code_events),
+		     now_us);
+	/* The registers are written after the code, because they have more levels than it has. */
 	if (target->transfer.kind == ACTION_TRANSFER && !history->transferring &&
 	    !(moving & profile_code_pins(profile)))
-		consider(best, timed(profile, history, target->transfer), now_us);
+		keep_earlier(best, at_earliest_time(profile, history, target->transfer), now_us);
 }
 
-/* Where the panel waits with the light off: one step down, unless a maximum spans that place. */
+/* The steps that stay high while a "dark" pin moves: all but the last, or those of standby if a
+ * maximum starts or ends at the last. */
 static unsigned dark_steps(const struct profile *profile)
 {
-	const event_set light = UINT64_C(3)
-				<< event_edge(profile->steps[profile->step_count - 1], false);
+	const event_set last_step_edges =
+		UINT64_C(3) << event_edge(profile->steps[profile->step_count - 1], false);
 
 	for (unsigned i = 0; i < profile->rule_count; i++)
 		if (profile->rules[i].max_us != NEVER &&
-		    (profile->rules[i].from | profile->rules[i].to) & light)
+		    (profile->rules[i].from | profile->rules[i].to) & last_step_edges)
 			return profile->standby_steps;
 	return profile->step_count - 1;
 }
 
-/* Bends the wish to what its own pins and a transfer under way demand. */
-static struct target constrain(const struct profile *profile, struct target target,
-			       const struct history *history)
+/* Adjusts the target for "dark" pins, "full-duty" pins and a running transfer. */
+static struct target adjust_target(const struct profile *profile, struct target target,
+				   const struct history *history)
 {
 	if ((history->high ^ target.pins) & profile->dark_pins)
 		target.steps = MIN(target.steps, dark_steps(profile));
@@ -261,22 +276,26 @@ static struct target constrain(const struct profile *profile, struct target targ
 struct action sequencer_next(const struct profile *profile, const struct target *target,
 			     const struct history *history, int64_t now_us)
 {
-	const struct target bent = constrain(profile, *target, history);
+	const struct target adjusted = adjust_target(profile, *target, history);
 	const unsigned height = route_height(profile, history->high);
-	const signal_set strays = history->high & profile_steps(profile, profile->step_count) &
-				  ~profile_steps(profile, height);
-	const signal_set unfinished = history->code_rest;
+	const signal_set out_of_order = history->high &
+					profile_steps(profile, profile->step_count) &
+					~profile_steps(profile, height);
+	const signal_set code_pins_left = history->code_rest;
 	struct action best = rest;
 
-	if (unfinished) {
-		consider(&best,
-			 next_pin(profile, history, unfinished, history->high ^ unfinished, 0),
-			 now_us);
+	/* A code that is partly set is completed before all else. */
+	if (code_pins_left) {
+		keep_earlier(&best,
+			     next_pin(profile, history, code_pins_left,
+				      history->high ^ code_pins_left, 0),
+			     now_us);
 		return best;
 	}
 	/* A setting could start a wait that delays the second edge of a running maximum. */
-	if (!strays && !history->armed && target->steps > 0 && height >= profile->standby_steps)
-		consider_running(&best, profile, &bent, history, now_us);
-	consider(&best, next_step(profile, &bent, history, now_us), now_us);
+	if (!out_of_order && !history->armed && target->steps > 0 &&
+	    height >= profile->standby_steps)
+		keep_earliest_setting(&best, profile, &adjusted, history, now_us);
+	keep_earlier(&best, next_step(profile, &adjusted, history, now_us), now_us);
 	return best;
 }

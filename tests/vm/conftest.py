@@ -1,4 +1,4 @@
-"""One guest for each worker, with the package installed. Each test finds it as new."""
+"""One guest for each worker, with the package installed. It is reset before each test."""
 import os
 import pathlib
 import shutil
@@ -50,7 +50,7 @@ def machine(installed):
 
 @pytest.fixture
 def make_panel(machine):
-    """Takes Panel's arguments, and `start`. Afterwards each is stopped, and its record judged."""
+    """Takes Panel's arguments, and `start`. Afterwards each is stopped, and its edges checked."""
     panels = []
 
     def make(*args, start=True, **options):

@@ -17,7 +17,8 @@ CODE = ("men", "mcfg1", "mcfg0")
 
 
 def standard_wiring(module, first_line=0, channel=0):
-    signals = [name for name in (*module.order, module.fault_pin, *module.pins) if name != "pwm"]
+    signals = [name for name in (*module.order, module.fault_pin, *module.pins)
+               if name not in ("pwm", None)]
     lines = {name: f"GPIO{number}" for number, name in enumerate(signals, first_line)}
     return lines | {"pwm": f"board:{channel}"}
 
@@ -36,11 +37,14 @@ def restarts(edges):
 
 
 class Panel:
-    """`wiring` overrides the standard one, and None unwires. `extra` ends the config."""
+    """`wiring` overrides the standard one, and None unwires. `extra` ends the config.
+
+    A `model` that is a profile's path needs `module`, its facts.
+    """
 
     def __init__(self, machine, model=CCFL, wiring=None, timing_ms=QUICK_MS, on_start="last",
-                 extra="", instance=None):
-        self.machine, self.model, self.module = machine, model, facts.MODULES[model]
+                 extra="", instance=None, module=None):
+        self.machine, self.model, self.module = machine, model, module or facts.MODULES[model]
         wiring = standard_wiring(self.module) | (wiring or {})
         self.wiring = {signal: wire for signal, wire in wiring.items() if wire}
         self.timing_ms, self.on_start, self.extra = timing_ms, on_start, extra
