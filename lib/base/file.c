@@ -2,41 +2,33 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 #include "lib/base/text.h"
 
-static ssize_t read_all(int fd, char *buffer, size_t size)
-{
-	size_t length = 0;
-
-	while (length < size) {
-		const ssize_t got = read(fd, buffer + length, size - length);
-
-		if (got == 0)
-			break;
-		if (got < 0)
-			return -errno;
-		length += (size_t)got;
-	}
-	return (ssize_t)length;
-}
-
 static ssize_t read_bytes(const char *path, char *buffer, size_t size)
 {
-	/* A FIFO with no writer reads as empty instead of hanging the open. */
+	/* A FIFO with no writer reads as empty instead of blocking in open. */
 	const int fd = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK | O_NOCTTY);
 
 	if (fd < 0)
 		return -errno;
 	fcntl(fd, F_SETFL, 0);
 
-	const ssize_t length = read_all(fd, buffer, size);
-	close(fd);
-	return length;
+	FILE *file = fdopen(fd, "r");
+	if (!file) {
+		close(fd);
+		return -ENOMEM;
+	}
+
+	const size_t length = fread(buffer, 1, size, file);
+	const ssize_t r = ferror(file) ? -errno : (ssize_t)length;
+
+	fclose(file);
+	return r;
 }
 
 static size_t put_utf8(char *out, uint32_t code)
@@ -50,7 +42,7 @@ static size_t put_utf8(char *out, uint32_t code)
 	return length;
 }
 
-/* Not iconv, whose UTF-16 module small systems leave out. A lone surrogate stays invalid. */
+/* Small systems lack the UTF-16 module of iconv. A lone surrogate stays invalid. */
 static size_t decode_utf16(const uint8_t *bytes, size_t length, bool big_endian, char *out)
 {
 	size_t written = 0;
