@@ -1,4 +1,7 @@
-/* Text that grows. Running out of memory is remembered, so that only the last user must check. */
+/*
+ * A growing text buffer. Unlike open_memstream, it can drop bytes from the front. A failed
+ * allocation sets `failed`, so one check at the end is enough.
+ */
 #pragma once
 
 #include <jansson.h>
@@ -13,16 +16,16 @@ struct buffer {
 	bool failed;
 };
 
-/* Returns room for `size` more bytes, or NULL; buffer_grow then takes in those that were filled. */
+/* Returns room for `size` more bytes, or NULL; buffer_grow then adds those that were filled. */
 char *buffer_reserve(struct buffer *buffer, size_t size);
 void buffer_grow(struct buffer *buffer, size_t size);
 
 void buffer_add_bytes(struct buffer *buffer, const char *bytes, size_t size);
 void buffer_add(struct buffer *buffer, const char *text);
 
-/* Compact, and with no more digits than were meant. A NULL value counts as a failure. */
+/* Writes the value with DUMP_FLAGS. A NULL value counts as a failure. */
 void buffer_add_json(struct buffer *buffer, const json_t *value);
 
-/* Drops bytes from the front. A large buffer gives its memory back when it is empty. */
+/* Drops bytes from the front. A large buffer frees its memory when it becomes empty. */
 void buffer_consume(struct buffer *buffer, size_t size);
 void buffer_release(struct buffer *buffer);

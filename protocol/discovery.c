@@ -28,7 +28,7 @@ static void set_topic(const struct config *config, json_t *object, const char *k
 	set_text(object, key, topic);
 }
 
-/* With no title it takes the device's name. The expression is in Jinja, and may be NULL. */
+/* With no title, the device's name is used. The expression is in Jinja, and may be NULL. */
 static json_t *add_component(const struct builder *builder, const char *name, const char *platform,
 			     const char *title, const char *expression)
 {
@@ -64,9 +64,9 @@ static void add_light(const struct builder *builder)
 							setting_table[SETTING_BRIGHTNESS].max));
 }
 
-/* Templates are compared as text, and a select reads "None" as no option at all. */
-static void express(const struct config *config, enum setting setting,
-		    char expression[TEMPLATE_SIZE])
+/* Templates are compared as text, and a select takes "None" to mean that no option is selected. */
+static void write_value_expression(const struct config *config, enum setting setting,
+				   char expression[TEMPLATE_SIZE])
 {
 	const struct setting_info *info = &setting_table[setting];
 	const char *key = info->key;
@@ -124,7 +124,7 @@ static void add_setting(const struct builder *builder, enum setting setting)
 							  : "text";
 	char expression[TEMPLATE_SIZE];
 
-	express(builder->config, setting, expression);
+	write_value_expression(builder->config, setting, expression);
 	json_t *control =
 		add_control(builder, setting, info->key, platform, info->title, expression);
 	if (!info->choices)
@@ -144,7 +144,7 @@ static void add_setting_sensor(const struct builder *builder, enum setting setti
 	char name[CONFIG_NAME_SIZE] = "";
 	char expression[TEMPLATE_SIZE];
 
-	express(builder->config, setting, expression);
+	write_value_expression(builder->config, setting, expression);
 	text_append(name, sizeof(name), "%s_state", info->key);
 	add_component(builder, name, info->type == TYPE_BOOLEAN ? "binary_sensor" : "sensor",
 		      info->title, expression);
@@ -203,7 +203,7 @@ static void add_controls(const struct builder *builder)
 	add_button(builder, "resume", "Resume automatic control");
 }
 
-/* One key at the root that Home Assistant does not know makes it drop the whole message. */
+/* Home Assistant ignores the whole message if one top-level key is unknown to it. */
 json_t *discovery_describe(const struct config *config)
 {
 	const struct builder builder = { config, json_object() };

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* jansson's own limit is 2048 levels, and is fixed when jansson is built. */
 static bool is_too_deep(const char *text, size_t length)
 {
 	bool in_string = false;
@@ -102,7 +103,7 @@ static void write_head(struct buffer *out, const json_t *id)
 		buffer_add_json(out, id);
 		return;
 	}
-	/* An id must come back as the very number that it was. */
+	/* The response must have exactly the same number, which may need 17 digits. */
 	snprintf(number, sizeof(number), "%.15g", json_real_value(id));
 	if (strtod(number, NULL) != json_real_value(id))
 		snprintf(number, sizeof(number), "%.17g", json_real_value(id));

@@ -1,5 +1,4 @@
-/* JSON-RPC 2.0 messages. Results travel as JSON text, so that one that has not changed is reused.
- */
+/* JSON-RPC 2.0 messages. Results are passed as JSON text, so that a caller can cache them. */
 #pragma once
 
 #include "protocol/buffer.h"
@@ -37,7 +36,7 @@ struct rpc_request {
 /* Parses any JSON text within the limits above. Returns NULL on failure. */
 json_t *rpc_parse(const char *text, size_t length, struct rpc_problem *problem);
 
-/* Returns NULL for a valid request; otherwise what is wrong, with the id set to answer under. */
+/* Returns NULL for a valid request; otherwise what is wrong, and sets the id for the error. */
 const char *rpc_read_request(json_t *message, struct rpc_request *request);
 
 void rpc_write_result(struct buffer *out, const json_t *id, const char *result);

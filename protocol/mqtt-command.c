@@ -33,7 +33,7 @@ static int plain_text(const char *payload, size_t size, char buffer[PLAIN_SIZE],
 	return 0;
 }
 
-/* Home Assistant says "state" for "power". */
+/* Home Assistant uses the key "state" for "power". */
 static int find_setting(const char *key, struct error *error)
 {
 	return strcmp(key, "state") == 0 ? SETTING_POWER : setting_find(key, error);
@@ -93,8 +93,8 @@ static int read_key(struct change *change, const char *given_key, const char *pa
 		      : change_add_text(change, (enum setting)setting, text, error);
 }
 
-/* Templates and flows mix up 40 and "40", or true and "ON", so a value counts as its text. */
-static int read_loosely(struct change *change, enum setting setting, const json_t *value,
+/* Senders may write 40 as "40", or true as "ON", so each value is parsed from its text. */
+static int read_as_text(struct change *change, enum setting setting, const json_t *value,
 			struct error *error)
 {
 	char text[32] = "";
@@ -119,7 +119,7 @@ static int read_member(struct command *command, const char *key, const json_t *v
 	double number = 0;
 
 	if (setting >= 0)
-		return read_loosely(&command->change, (enum setting)setting, value, error);
+		return read_as_text(&command->change, (enum setting)setting, value, error);
 	if (!json_is_string(value) || !text_to_number(json_string_value(value), &number, NULL))
 		return command_add_json(command, key, value, error);
 

@@ -21,7 +21,7 @@ const char *const heat_names[] = {
 	[HEAT_SHUTDOWN] = "shutdown", NULL,
 };
 
-/* A setting has a control of its own. */
+/* For a key that is only a metric, or that Home Assistant shows as a control. */
 static bool never(const struct config *config)
 {
 	return false;

@@ -10,9 +10,9 @@ struct reading {
 	const char *metric;                           /* after "paneld_"; may be NULL */
 	bool (*applies)(const struct config *config); /* in Home Assistant; NULL: always */
 
-	bool alarm;                 /* when it is neither null nor false, */
-	const char *alarm_word;     /* or with this, when it is this word */
-	const char *const *options; /* for one of some words; ends with NULL */
+	bool alarm;             /* shown as a problem while its value is neither null nor false */
+	const char *alarm_word; /* if set, only this value is a problem */
+	const char *const *options; /* the possible values of an enumeration; ends with NULL */
 
 	double metric_scale;                           /* to Prometheus's base unit; 0 means 1 */
 	const char *device_class, *state_class, *unit; /* as Home Assistant names them */

@@ -3,6 +3,8 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "lib/base/util.h"
+
 void topic_make(char topic[TOPIC_SIZE], const char *prefix, enum topic_scope scope,
 		const char *name, const char *leaf)
 {
@@ -58,7 +60,7 @@ bool topic_takes_replies(const char *topic, const char *prefix, const char *disc
 	if (!topic[0] || topic[0] == '$' || strpbrk(topic, "+#") || strlen(topic) >= TOPIC_SIZE ||
 	    count_levels(topic) > TOPIC_MAX_LEVELS || after(topic, discovery_prefix))
 		return false;
-	for (size_t i = 0; leaf && i < sizeof(leaves) / sizeof(leaves[0]); i++)
+	for (size_t i = 0; leaf && i < ARRAY_SIZE(leaves); i++)
 		if (strcmp(leaf, leaves[i]) == 0)
 			return false;
 	return !leaf || !after(leaf, "set");

@@ -1,5 +1,4 @@
-/* MQTT topics: PREFIX/ID/LEAF for one panel, PREFIX/group/NAME/LEAF and PREFIX/all/LEAF for many.
- */
+/* MQTT topics: PREFIX/ID/LEAF for one panel, PREFIX/group/NAME/LEAF or PREFIX/all/LEAF for many. */
 #pragma once
 
 #include <stdbool.h>
@@ -7,7 +6,7 @@
 
 #define TOPIC_SIZE 384
 
-/* For a reply. A broker hangs up on whoever publishes to more levels than it likes. */
+/* For a reply. A broker disconnects a client that publishes to a topic with too many levels. */
 #define TOPIC_MAX_LEVELS 64
 
 enum topic_scope {
@@ -25,5 +24,5 @@ const char *topic_leaf(const char *topic, const char *prefix, enum topic_scope *
 
 void topic_make_discovery(char topic[TOPIC_SIZE], const char *discovery_prefix, const char *id);
 
-/* Whether a reply may go there: it must not pass for a command, a status or a discovery message. */
+/* Whether a reply may use this topic. Topics for commands, status and discovery are refused. */
 bool topic_takes_replies(const char *topic, const char *prefix, const char *discovery_prefix);

@@ -16,7 +16,7 @@ static uint32_t used_bits(unsigned command)
 	return command == TWOWIRE_WINDOW_FLAGS || command == TWOWIRE_LEVEL ? 0x0f : 0x01;
 }
 
-/* In either form, a value that is no corner is the first data byte. */
+/* In either form, each value except a window's corner is in the first data byte. */
 struct frame twowire_encode(enum twowire_command command, uint32_t value, bool long_form)
 {
 	const bool is_long = long_form || is_corner(command);

@@ -5,6 +5,6 @@
 
 #include "lib/model/profile.h"
 
-/* Judges the modeline, or with none proposes a mode for the frame rate. */
+/* Checks the modeline. If that is NULL, proposes a mode for the frame rate. */
 int video_report(const struct profile *profile, const char *modeline, double rate_hz, bool stereo,
 		 json_t **report, struct error *error);

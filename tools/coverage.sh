@@ -23,7 +23,7 @@ need_test_packages libcmocka-dev gcovr
 build_variant coverage CFLAGS='-O0 -g --coverage -fprofile-update=atomic'
 find "$dir" \( -name '*.gcda' -o -name '*conftest*.gcno' \) -delete
 
-# Counting makes the storms and the walk slow. Cutting them short can only lower the figure.
+# Coverage counters slow the storms and the walk. Shorter runs can only lower the figure.
 say "Unit tests"
 export PANELD_STORM_STEPS=40000 PANELD_WALK_GROUP=brightness
 quietly "$dir/check.log" make_variant coverage check VERBOSE=1

@@ -52,7 +52,7 @@ show() {
 	"$@"
 }
 
-# The only sure test of a free port is to bind it, so a broker that cannot tries another.
+# Only binding a port shows that it is free. If the broker cannot bind one, another is tried.
 start_broker() {
 	local log
 

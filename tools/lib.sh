@@ -56,7 +56,7 @@ need_packages() {
 	say "Installing missing packages (the log is build/apt.log): ${missing[*]}"
 	((EUID == 0)) || command -v sudo >/dev/null ||
 		die "there is no sudo; as root, run: apt-get install ${missing[*]}"
-	# One dead repository fails the update, yet the packages may be in another.
+	# One unreachable repository fails the update, but another may have the packages.
 	as_root apt-get -qq update || echo "run: going on with the package lists at hand" >&2
 	mkdir -p build
 	quietly build/apt.log as_root env DEBIAN_FRONTEND=noninteractive \
@@ -70,7 +70,7 @@ need_test_packages() {
 		python3-pytest python3-pytest-xdist sigrok-cli socat "$@"
 }
 
-# configure_variant NAME [CONFIGURE-ARGUMENT...]: sets up build/NAME, afresh if the arguments are new.
+# configure_variant NAME [CONFIGURE-ARGUMENT...]: sets up build/NAME, from scratch if the arguments changed.
 configure_variant() {
 	local dir=build/$1
 	shift

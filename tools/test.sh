@@ -21,7 +21,7 @@ make_variant test check VERBOSE=1
 show_cmocka_totals
 
 say "System tests"
-# A test named on the command line runs alone. The workers outnumber the cores, as they mostly wait.
+# A test named on the command line runs alone. Workers mostly wait, so there are more than cores.
 tests=(tests/system)
 for argument in "$@"; do
 	[[ $argument != tests/* ]] || tests=()

@@ -1,9 +1,10 @@
-/* The Gregorian calendar. */
+/* The Gregorian calendar. libc's timegm and gmtime end in 2038 where time_t has 32 bits. */
 #pragma once
 
 #include <stdbool.h>
 #include <stdint.h>
 
+/* Whether the date exists. */
 static inline bool calendar_has(int year, int month, int day)
 {
 	static const int lengths[] = { 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31 };

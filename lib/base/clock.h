@@ -6,5 +6,5 @@
 int64_t clock_now(void);  /* monotonic */
 int64_t clock_wall(void); /* since 1970 */
 
-/* For spreading waits; not for secrets. The limit is below 2^32. */
+/* For delays, not secrets. Unlike arc4random, it never blocks. The limit is below 2^32. */
 int64_t random_below(int64_t limit);

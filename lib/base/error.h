@@ -7,7 +7,7 @@
 #include "lib/base/util.h"
 
 struct error {
-	char text[640]; /* valid UTF-8 on one line, whatever went into it */
+	char text[640]; /* valid UTF-8 on one line; other bytes are replaced */
 };
 
 /* Both return their code, so that a failure takes one statement. */

@@ -1,4 +1,4 @@
-/* Small text files, however an editor saved them. */
+/* Reads small text files in UTF-8 or UTF-16. */
 #pragma once
 
 #include <stddef.h>
@@ -10,6 +10,6 @@
 /* Decodes UTF-16 and drops a byte-order mark. The caller frees the text, which holds no NUL. */
 int file_read_text(const char *path, char **text, struct error *error);
 
-/* A relative path counts from the folder of the file that names it, if there is one. */
+/* Resolves a relative path against the folder of the file `beside`, which may be NULL. */
 int file_resolve(const char *beside, const char *path, char *buffer, size_t size,
 		 struct error *error);

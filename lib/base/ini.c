@@ -34,8 +34,8 @@ static bool only_comment(const char *text)
 	return !*text || starts_comment(*text);
 }
 
-/* Text pasted from a web page has no-break spaces where it seems to have spaces. */
-static void plain_spaces(char *text, const char *until)
+/* Replaces no-break spaces, which text pasted from a web page often has. */
+static void replace_no_break_spaces(char *text, const char *until)
 {
 	char *out = text;
 	bool active = true;
@@ -90,7 +90,7 @@ static int parse_assignment(const struct ini *ini, char *line, struct ini_entry 
 
 static int parse_line(struct ini *ini, char *line, unsigned number, struct error *error)
 {
-	plain_spaces(line, "=:");
+	replace_no_break_spaces(line, "=:");
 	line = text_trim(line);
 	if (only_comment(line))
 		return 0;
@@ -152,7 +152,7 @@ const struct ini_entry *ini_find(const struct ini *ini, const char *section, con
 	return NULL;
 }
 
-/* The next quote that could close the value: one with at most a comment behind it. */
+/* The next quote that could close the value: one with at most a comment after it. */
 static const char *closing_quote(const char *from, char quote)
 {
 	const char *at = strchr(from, quote);
@@ -187,7 +187,8 @@ static int quoted_length(const char *raw, enum ini_style style, size_t *length, 
 	return 0;
 }
 
-static int bare_length(const char *raw, enum ini_style style, size_t *length, struct error *error)
+static int unquoted_length(const char *raw, enum ini_style style, size_t *length,
+			   struct error *error)
 {
 	if (strncmp(raw, "“", 3) == 0 || strncmp(raw, "‘", 3) == 0 || strncmp(raw, "„", 3) == 0)
 		return error_set(error, -EINVAL,
@@ -226,7 +227,7 @@ int ini_value(const struct ini_entry *entry, enum ini_style style, char value[IN
 	const bool quoted = raw[0] == '"' || raw[0] == '\'';
 	size_t length = 0;
 	const int r = quoted ? quoted_length(raw, style, &length, error)
-			     : bare_length(raw, style, &length, error);
+			     : unquoted_length(raw, style, &length, error);
 
 	if (r < 0)
 		return r;
@@ -237,13 +238,14 @@ int ini_value(const struct ini_entry *entry, enum ini_style style, char value[IN
 		return error_set(error, -EILSEQ, "the value is not UTF-8; save the file as UTF-8");
 	text_copy(value, length + 1, raw + quoted);
 	if (!quoted && style != INI_SECRET) {
-		plain_spaces(value, "");
+		replace_no_break_spaces(value, "");
 		text_copy(value, INI_VALUE_SIZE, text_trim(value));
 	}
 	return 0;
 }
 
-int ini_blame(const struct ini *ini, const struct ini_entry *entry, int code, struct error *error)
+int ini_prefix_error(const struct ini *ini, const struct ini_entry *entry, int code,
+		     struct error *error)
 {
 	return error_prefix(error, code, "%s:%u%s%.64s", ini->path, entry->line,
 			    entry->key[0] ? ": " : "", entry->key);

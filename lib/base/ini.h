@@ -24,7 +24,7 @@ struct ini {
 	unsigned count;
 };
 
-/* How readily a '#' or ';' after an unquoted value is taken for a comment. */
+/* When a '#' or ';' in an unquoted value starts a comment. */
 enum ini_style {
 	INI_PLAIN,  /* after a space */
 	INI_PROSE,  /* between spaces; "Screen #2" must be quoted */
@@ -37,7 +37,7 @@ int ini_parse(struct ini *ini, const char *path, const char *text, const char *l
 	      struct error *error);
 void ini_release(struct ini *ini);
 
-/* Letter case does not matter, and '-', '_' and ' ' are alike. */
+/* Letter case does not matter, and '-', '_' and ' ' count as the same. */
 bool ini_names_match(const char *a, const char *b);
 
 const struct ini_entry *ini_find(const struct ini *ini, const char *section, const char *key);
@@ -46,5 +46,6 @@ const struct ini_entry *ini_find(const struct ini *ini, const char *section, con
 int ini_value(const struct ini_entry *entry, enum ini_style style, char value[INI_VALUE_SIZE],
 	      struct error *error);
 
-/* Puts the file, line and key before the error. */
-int ini_blame(const struct ini *ini, const struct ini_entry *entry, int code, struct error *error);
+/* Puts the file, line and key before the text of the error. Returns the code. */
+int ini_prefix_error(const struct ini *ini, const struct ini_entry *entry, int code,
+		     struct error *error);

@@ -101,7 +101,7 @@ static int apply_entry(const struct key *key, const struct ini *ini, const struc
 		r = error_set(error, -EINVAL, "the value is missing; write it after the '='");
 	if (r == 0)
 		r = key->parse(&assignment, error);
-	return r < 0 ? ini_blame(ini, entry, r, error) : 0;
+	return r < 0 ? ini_prefix_error(ini, entry, r, error) : 0;
 }
 
 int keys_apply(const struct key *keys, size_t count, const struct ini *ini, void *target,
@@ -159,7 +159,7 @@ int key_integer(const struct assignment *assignment, struct error *error)
 	const char *text = assignment->value;
 	double number = 0;
 
-	/* Digits alone: "1.883" may be a thousand times what it seems. */
+	/* Only digits: in "1.883", the point may be a thousands separator. */
 	if (text[strspn(text, "0123456789")] || !text_to_number(text, &number, NULL) ||
 	    number < (double)key->min || number > (double)key->max)
 		return error_set(error, -EINVAL,

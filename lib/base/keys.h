@@ -5,11 +5,11 @@
 
 struct key;
 
-/* One value on its way into the struct. */
+/* What a parser gets: one value of the file, and the field to store it in. */
 struct assignment {
 	const struct key *key;
 	const char *name; /* as written */
-	char *value;      /* the parser may cut it up */
+	char *value;      /* the parser may modify it */
 	void *field;
 	void *target;     /* the whole struct */
 	const char *path; /* of the file */
@@ -36,19 +36,19 @@ struct key {
 /* Refuses unknown and repeated keys and sections. */
 int keys_check(const struct key *keys, size_t count, const struct ini *ini, struct error *error);
 
-/* Goes in the table's order, so that a parser can rely on the rows above its own. */
+/* Parses in the table's order, so that a parser can rely on the rows above its own. */
 int keys_apply(const struct key *keys, size_t count, const struct ini *ini, void *target,
 	       struct error *error);
 
 key_parser key_text;     /* char[] */
-key_parser key_path;     /* char[], from the file's folder */
+key_parser key_path;     /* char[], relative to the file's folder */
 key_parser key_bool;     /* bool */
 key_parser key_choice;   /* an enum, numbered as the choices */
 key_parser key_integer;  /* uint32_t within min..max */
 key_parser key_real;     /* double within min..max, in the unit */
 key_parser key_duration; /* int64_t microseconds within min..max */
 
-/* Cuts the next item off a list. Returns NULL at its end; empty items are skipped. */
+/* Removes and returns the first item of a list, or NULL at its end. Skips empty items. */
 char *value_next(char **list, const char *separators);
 
 /* Returns the index of the word, or -EINVAL. */
@@ -64,5 +64,5 @@ int value_duration(const char *text, int64_t min_us, int64_t max_us, int64_t *du
 int value_range(char *text, const char *unit, double min, double max, double range[2],
 		struct error *error);
 
-/* Cuts text at the separator. Returns what followed it, trimmed, or NULL if there is none. */
+/* Ends text at the separator. Returns what followed it, trimmed, or NULL if there is none. */
 char *value_split(char *text, const char *separator);

@@ -1,4 +1,4 @@
-/* From a config file and the profile that it names to a struct config. */
+/* Reads a config file, and the profile that it names, into a struct config. */
 #include <errno.h>
 #include <limits.h>
 #include <stdlib.h>
@@ -17,7 +17,7 @@
 #include "lib/config/rules.h"
 #include "lib/config/wiring.h"
 
-/* The machine id is confidential, so the default id comes from a hash of it with this. */
+/* The machine id is confidential, so the default id is a hash of it and this constant. */
 #define APPLICATION_ID SD_ID128_MAKE(5c, 1e, 0b, 7a, 93, d4, 4f, 6b, a2, 58, 3e, c7, 19, f0, 6d, 84)
 
 static void set_defaults(struct config *config)
@@ -59,8 +59,8 @@ static void derive_id(struct config *config, const char *path)
 			*c = '_';
 }
 
-static int finish(const struct config_request *request, const struct ini *ini,
-		  struct config *config, struct error *error)
+static int apply_keys(const struct config_request *request, const struct ini *ini,
+		      struct config *config, struct error *error)
 {
 	policy_defaults(config);
 
@@ -105,7 +105,7 @@ static int read_profile(const struct config_request *request, const struct ini *
 				   request->profile_dir, path, PATH_MAX, error);
 	if (r == 0)
 		r = file_read_text(path, text, error);
-	return r < 0 && entry ? ini_blame(ini, entry, r, error) : r;
+	return r < 0 && entry ? ini_prefix_error(ini, entry, r, error) : r;
 }
 
 /* Only the range of a user's own driver can end below the module's. */
@@ -142,7 +142,7 @@ int config_load(const struct config_request *request, struct config *config,
 	if (r == 0)
 		r = profile_parse(profile_path, read.profile, &config->profile, error);
 	if (r == 0)
-		r = finish(request, &ini, config, error);
+		r = apply_keys(request, &ini, config, error);
 	if (r == 0)
 		r = check_full_duty(config, ini.path, error);
 	if (r == 0 && rules_prepare(config, error) < 0)
@@ -167,12 +167,11 @@ int config_parse(const struct config_request *request, const struct config_texts
 	if (r == 0)
 		r = profile_parse("the profile in use", texts->profile, &config->profile, error);
 	if (r == 0)
-		r = finish(request, &ini, config, error);
-	/* A rule that an earlier release accepted must not strand the panel that it lit. */
+		r = apply_keys(request, &ini, config, error);
+	/* An earlier release may have lit the panel with a rule that is now refused. Go on. */
 	if (r == 0)
 		rules_prepare(config, error);
-	/* A lit panel matters more than the broker, so a password that is gone stops nothing here.
-	 */
+	/* A missing password file is ignored too: the panel must stay under control. */
 	if (r == 0)
 		mqtt_read_files(&config->mqtt, error);
 	ini_release(&ini);

@@ -21,8 +21,10 @@ struct config_texts {
 int config_load(const struct config_request *request, struct config *config,
 		struct config_texts *texts, struct error *error);
 
-/* For the texts that a predecessor handed over. A rule that config_load would refuse with this
- * wiring is only marked, and shows as not enforced. */
+/*
+ * For the texts that the previous process handed over. A rule that config_load would refuse with
+ * this wiring is only marked, and shows as not enforced.
+ */
 int config_parse(const struct config_request *request, const struct config_texts *texts,
 		 struct config *config, struct error *error);
 void config_texts_release(struct config_texts *texts);

@@ -104,7 +104,7 @@ int mqtt_finish(struct mqtt_config *mqtt, const struct ini *ini, struct error *e
 	return problem ? error_set(error, -EINVAL, "%s: [mqtt] has %s", ini->path, problem) : 0;
 }
 
-/* The line's end is not part of it; all else is. */
+/* The password is the whole line, with any spaces, but without the line ending. */
 static int read_password(struct mqtt_config *mqtt, const char *path, struct error *error)
 {
 	char *text = NULL;

@@ -6,18 +6,19 @@
 
 #include "lib/base/text.h"
 
-#define PINS "pins" /* stands for the option pins in [sequence] */
+#define PINS "pins" /* in [sequence], the word for all option pins */
 
 /* None of these needs an escape in JSON, XML or a VCD, or separates the words of a value. */
-#define NAME_MARKS "_-+./#()"
-#define NAME_ALPHABET "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789" NAME_MARKS
+#define NAME_PUNCTUATION "_-+./#()"
+#define NAME_ALPHABET \
+	"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789" NAME_PUNCTUATION
 
 int profile_copy_name(char name[PROFILE_NAME_SIZE], const char *text, struct error *error)
 {
 	if (text[strspn(text, NAME_ALPHABET)] || !text_copy(name, PROFILE_NAME_SIZE, text))
 		return error_set(error, -EINVAL,
 				 "write the name with at most %d characters: ASCII letters, digits "
-				 "and " NAME_MARKS,
+				 "and " NAME_PUNCTUATION,
 				 PROFILE_NAME_SIZE - 1);
 	return 0;
 }

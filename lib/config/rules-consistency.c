@@ -1,5 +1,4 @@
-/* Checks that a profile's rules agree with each other and with its sequence. No wiring is needed.
- */
+/* Checks that a profile's rules agree with each other and with its sequence, for any wiring. */
 #include <errno.h>
 
 #include "lib/base/text.h"

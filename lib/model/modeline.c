@@ -16,7 +16,7 @@
 
 #define EXAMPLE "write it as: Modeline \"NAME\" 148.5 1920 2008 2052 2200 1080 1084 1089 1125"
 
-/* Cuts the text into words. A quoted name is one, and a comment runs to the end of its line. */
+/* Splits the text into words. A quoted name is one word. A comment ends with its line. */
 static unsigned split(char *text, const char *words[MAX_WORDS])
 {
 	unsigned count = 0;

@@ -1,4 +1,4 @@
-/* The part of a config that lets a screen look after itself. daemon/policy acts on it. */
+/* The config for automatic control: schedule, sensors, heat, ambient light and usage. */
 #pragma once
 
 #include "lib/model/profile.h"
@@ -12,7 +12,7 @@ struct schedule_entry {
 	int32_t first_day, last_day; /* since 1970, inclusive */
 	bool off;                    /* no window starts on these days */
 	uint16_t start_min, end_min; /* from that day's midnight; the end may lie in the next day */
-	uint8_t brightness;          /* 0: none of its own */
+	uint8_t brightness;          /* 0: the entry sets none */
 };
 
 struct schedule {
@@ -31,7 +31,7 @@ enum sensor {
 
 struct heat_config {
 	double limits_c[TEMPERATURES];
-	double margin_c; /* below a limit: where the cap sets in, and where a shutdown ends */
+	double margin_c; /* this far below a limit, the brightness cap starts and a shutdown ends */
 };
 
 struct light_config {
@@ -45,7 +45,7 @@ struct light_config {
 
 struct policy_config {
 	struct schedule schedule;
-	enum power outside; /* of the schedule's windows */
+	enum power outside; /* the power outside the schedule's windows */
 
 	char sensors[SENSOR_COUNT][256]; /* where each is; empty if there is none */
 	int64_t sensor_interval_us;

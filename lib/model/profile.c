@@ -21,7 +21,7 @@ static const char *const event_names[EVENT_COUNT] = {
 	[EVENT_PICTURE] = "picture valid",
 };
 
-/* By the two bits that a signal has in an event_set. */
+/* Indexed by the two bits that a signal has in an event_set. */
 static const char *const edge_names[] = { NULL, "off", "on", "change" };
 
 int profile_find_signal(const struct profile *profile, const char *name)
@@ -154,10 +154,10 @@ int profile_parse_events(const struct profile *profile, const char *text, event_
 			return unknown_event(text, error);
 		*events |= found;
 
-		const char *joint = strtok_r(NULL, " \t", &rest);
-		if (!joint)
+		const char *conjunction = strtok_r(NULL, " \t", &rest);
+		if (!conjunction)
 			return 0;
-		if (strcasecmp(joint, "or") != 0)
+		if (strcasecmp(conjunction, "or") != 0)
 			return unknown_event(text, error);
 	}
 }

@@ -21,11 +21,11 @@ typedef uint64_t signal_set;
 enum signal_kind {
 	SIGNAL_OUTPUT, /* a rail, an enable or a reset: one step of the sequence */
 	SIGNAL_PWM,    /* the step that dims: on at some duty, or low */
-	SIGNAL_ANALOG, /* a dimming voltage, wired instead of the PWM and taking its step */
+	SIGNAL_ANALOG, /* a dimming voltage; if wired, it replaces the PWM in its step */
 	SIGNAL_PIN,    /* an option pin: low while the module is off */
-	SIGNAL_FAULT,  /* input: the backlight driver's verdict */
-	SIGNAL_LINK,   /* input: the video receiver's verdict */
-	SIGNAL_SENSE,  /* input: shown in the status, and no more */
+	SIGNAL_FAULT,  /* input: the backlight driver's fault output */
+	SIGNAL_LINK,   /* input: the video receiver's lock output */
+	SIGNAL_SENSE,  /* input: only shown in the status */
 	SIGNAL_BUS,    /* I2C */
 };
 
@@ -39,17 +39,17 @@ struct signal {
 	bool required; /* the config must wire it, or say that it is external */
 };
 
-/* What a rule can speak of: the two edges of each signal (see event_edge), and these. */
+/* The events that a rule can name: the two edges of each signal (see event_edge), and these. */
 enum event {
 	EVENT_DUTY = 2 * PROFILE_MAX_SIGNALS, /* "duty change": from one lit duty to another */
-	EVENT_FAULT_CHECK,                    /* "fault check": the fault pin is believed */
-	EVENT_CODE,                           /* "pin code": the code pins take a new code */
-	EVENT_COMMAND,                        /* "pin command": they do so while the module runs */
-	EVENT_BLINK,                          /* "auto blank": they start the brief blanking */
-	EVENT_TRANSFER,                       /* "i2c transfer" */
-	EVENT_RESET,   /* "mode change": by pin or by register; it resets the module */
-	EVENT_VIDEO,   /* "video valid": the connector and the link pins turn good */
-	EVENT_PICTURE, /* "picture valid": the panel counts as settled */
+	EVENT_FAULT_CHECK, /* "fault check": paneld starts to check the fault pin */
+	EVENT_CODE,        /* "pin code": the code pins take a new code */
+	EVENT_COMMAND,     /* "pin command": they do so while the module runs */
+	EVENT_BLINK,       /* "auto blank": they start the brief blanking */
+	EVENT_TRANSFER,    /* "i2c transfer" */
+	EVENT_RESET,       /* "mode change": by pin or by register; it resets the module */
+	EVENT_VIDEO,       /* "video valid": the connector and the link pins turn good */
+	EVENT_PICTURE,     /* "picture valid": the panel counts as settled */
 	EVENT_COUNT,
 };
 typedef uint64_t event_set;
@@ -60,8 +60,8 @@ struct rule {
 	event_set from, to;
 	int64_t min_us;
 	int64_t max_us;   /* NEVER if there is none */
-	int64_t since_us; /* when a reload made it what it is, or 0 */
-	bool assumed;     /* ours, not the datasheet's */
+	int64_t since_us; /* when a reload added or changed it, or 0 */
+	bool assumed;     /* chosen by the profile's author, not from the datasheet */
 	bool refused;     /* only in a config that was handed over; see rules_prepare */
 };
 
@@ -77,7 +77,7 @@ struct backlight {
 	uint32_t analog_floor_duty, analog_top_uv, analog_full_uv;
 };
 
-/* How the module takes a setting: in any of these ways, or not at all. */
+/* How a setting reaches the module: in any of these ways, or in none. */
 struct function {
 	signal_set pin; /* high unless the setting's value is 0 */
 	bool by_code;
@@ -97,7 +97,7 @@ struct bus_profile {
 	uint32_t max_rate_hz; /* 0 if none is given */
 };
 
-/* Option pins that describe the video, each named for what it says when high. */
+/* Option pins that describe the video, each named for its meaning when high. */
 enum strap {
 	STRAP_JEIDA,
 	STRAP_8BIT,
@@ -129,19 +129,19 @@ struct profile {
 	/* Every output and the PWM, in the order of power-up. Power-down is the reverse. */
 	unsigned steps[PROFILE_MAX_SIGNALS];
 	unsigned step_count;
-	unsigned standby_steps; /* how many are up in standby */
-	unsigned pin_steps;     /* how many are up before the option pins; at least one */
+	unsigned standby_steps; /* how many are high in standby */
+	unsigned pin_steps;     /* how many are high before the option pins; at least one */
 
 	/* Option pins that form one code, most significant first: none, or PROFILE_CODE_PINS. */
 	unsigned code_pins[PROFILE_CODE_PINS];
 	unsigned code_pin_count;
 
-	/* The profile's own rules, and after them the chains: sums of waits that meet at a pin. */
+	/* The profile's own rules, then the chains: sums of the waits before and after a pin. */
 	struct rule rules[PROFILE_MAX_RULES + PROFILE_MAX_CHAINS];
 	unsigned rule_count, chain_count;
 
 	struct backlight backlight;
-	/* The profile's own range, which no config changes. The simulator checks by it. */
+	/* The profile's own range, which no config changes. The simulator checks against it. */
 	uint32_t rated_min_duty, rated_max_duty;
 
 	struct function functions[SETTING_COUNT];

@@ -20,7 +20,7 @@ static void skip_space(const char **at)
 	*at += strspn(*at, " \t");
 }
 
-/* A word must end where it does in the text. */
+/* Skips the token if it comes next. A word does not match the start of a longer word. */
 static bool take(const char **at, const char *token)
 {
 	const size_t length = strlen(token);
@@ -142,8 +142,8 @@ static int take_dates(const char **at, struct schedule_entry *entry, struct erro
 
 struct clock_time {
 	int minutes;
-	bool half_day; /* written with am or pm */
-	bool doubtful; /* could be meant on the 12-hour clock */
+	bool has_am_pm;     /* written with am or pm */
+	bool maybe_12_hour; /* could be meant on the 12-hour clock */
 };
 
 static int take_time(const char **at, struct clock_time *time, struct error *error)
@@ -163,20 +163,20 @@ static int take_time(const char **at, struct clock_time *time, struct error *err
 	const bool whole = !has_minutes || (++*at, take_number(at, &minute) == 2);
 	const bool pm = take(at, "pm");
 
-	time->half_day = pm || take(at, "am");
-	if (hour_digits < 1 || hour_digits > 2 || !whole || !(has_minutes || time->half_day) ||
+	time->has_am_pm = pm || take(at, "am");
+	if (hour_digits < 1 || hour_digits > 2 || !whole || !(has_minutes || time->has_am_pm) ||
 	    **at == ':')
 		return error_set(error, -EINVAL,
 				 "\"%.32s\" is ambiguous or no time; write a window as HH:MM-HH:MM "
 				 "on the 24-hour clock, or \"off\"",
 				 start);
 	if (minute > 59 || hour * 60 + minute > MINUTES_PER_DAY ||
-	    (time->half_day && (hour < 1 || hour > 12)))
+	    (time->has_am_pm && (hour < 1 || hour > 12)))
 		return error_set(error, -EINVAL,
 				 "there is no such time as %.*s; write 00:00 to 24:00",
 				 (int)(*at - start), start);
-	time->doubtful = !time->half_day && hour <= 12 && start[0] != '0';
-	time->minutes = (time->half_day ? hour % 12 + 12 * pm : hour) * 60 + minute;
+	time->maybe_12_hour = !time->has_am_pm && hour <= 12 && start[0] != '0';
+	time->minutes = (time->has_am_pm ? hour % 12 + 12 * pm : hour) * 60 + minute;
 	return 0;
 }
 
@@ -200,9 +200,9 @@ static int take_window(const char **at, struct schedule_entry *entry, struct err
 		return error_set(error, -EINVAL,
 				 "it is ambiguous whether this window is empty or a whole day; "
 				 "write 00:00-24:00, or \"off\"");
-	if ((start.doubtful && end.half_day) ||
-	    (end.doubtful && (start.half_day || (end.minutes < MIN(start.minutes, 10 * 60) &&
-						 start.minutes < 13 * 60))))
+	if ((start.maybe_12_hour && end.has_am_pm) ||
+	    (end.maybe_12_hour && (start.has_am_pm || (end.minutes < MIN(start.minutes, 10 * 60) &&
+						       start.minutes < 13 * 60))))
 		return error_set(error, -EINVAL,
 				 "it is ambiguous whether a time is am or pm; write both on the "
 				 "24-hour clock, as in 09:00-17:00");

@@ -22,7 +22,7 @@ int serial_date(const char *serial, uint32_t first_year, char date[SERIAL_DATE_S
 {
 	char tail[TAIL_LENGTH] = { 0 };
 
-	/* Some labels set the fields apart. */
+	/* Some labels separate the fields with dashes or spaces. */
 	for (; *serial; serial++) {
 		if (*serial != '-' && *serial != ' ') {
 			memmove(tail, tail + 1, TAIL_LENGTH - 1);

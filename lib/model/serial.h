@@ -5,6 +5,6 @@
 
 #define SERIAL_DATE_SIZE sizeof("2010-12-31")
 
-/* The serial has one digit of the year: it is the first such from first_year on. */
+/* The serial has only the year's last digit. The year is the first match from first_year on. */
 int serial_date(const char *serial, uint32_t first_year, char date[SERIAL_DATE_SIZE],
 		struct error *error);

@@ -1,4 +1,4 @@
-/* The names of the settings, apart from their table so that a profile can speak of them. */
+/* The list of settings. It is separate from settings.h so that profile.h can include it. */
 #pragma once
 
 #include <stdint.h>

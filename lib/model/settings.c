@@ -168,7 +168,7 @@ int change_add_number(struct change *change, enum setting setting, double number
 	const struct setting_info *info = &setting_table[setting];
 	char given[32] = "";
 
-	/* Sliders send fractions; a level among named ones must be exact. */
+	/* Sliders send fractions, which are rounded. A setting with names needs a whole number. */
 	if (has_range(info) && number >= info->min && number <= info->max &&
 	    (info->type == TYPE_INTEGER || number == floor(number)))
 		return change_add(change, setting, (int32_t)lround(number));

@@ -27,7 +27,7 @@ enum setting_type {
 	TYPE_INTEGER,
 	TYPE_BOOLEAN,
 	TYPE_NUMBER_CHOICE, /* its choices are numbers in JSON */
-	TYPE_WINDOWS,       /* its value counts them */
+	TYPE_WINDOWS,       /* its value is the number of windows */
 };
 
 struct choice {
@@ -62,7 +62,7 @@ struct change {
 	setting_set given;
 	struct settings settings;
 	int64_t transition_us;
-	int64_t stagger_us; /* a power-up waits for this panel's share of it */
+	int64_t stagger_us; /* a power-up is delayed by this panel's fraction of it */
 };
 
 /* Returns the setting, or -ENOENT with the nearest name in the error. */
@@ -80,7 +80,7 @@ int setting_refuse(enum setting setting, const char *given, struct error *error)
 /* Adds a value that the caller has checked. Returns 0. */
 int change_add(struct change *change, enum setting setting, int32_t value);
 
-/* Each adds one checked value to a change. Text is a name or a number; letter case is free. */
+/* Each adds one checked value to a change. Text is a name or a number; letter case is ignored. */
 int change_add_name(struct change *change, enum setting setting, const char *name,
 		    struct error *error);
 int change_add_text(struct change *change, enum setting setting, const char *text,
@@ -95,5 +95,5 @@ setting_set settings_differing(const struct settings *a, const struct settings *
 /* The settings that this module offers with this wiring. */
 setting_set settings_offered(const struct config *config);
 
-/* Whether the numbers of its range are offered, beyond those that have a name. */
+/* Whether the setting takes any number of its range, and not only its named values. */
 bool setting_takes_numbers(const struct config *config, enum setting setting);

@@ -1,4 +1,4 @@
-/* The words of the status that both the daemon and its clients know. */
+/* The enumerations in the status, which the daemon and its clients share. */
 #pragma once
 
 enum phase {
@@ -10,6 +10,7 @@ enum phase {
 	PHASE_FAULT,
 };
 
+/* The values of "decided_by". */
 enum decider {
 	BY_FAULT,
 	BY_HEAT,

@@ -6,7 +6,7 @@
 
 #include "lib/base/text.h"
 
-/* A clock in whole kHz cannot hit a frame rate exactly. */
+/* A clock in whole kHz cannot give every frame rate exactly. */
 #define RATE_TOLERANCE_HZ 0.005
 
 double video_frame_rate(const struct video_mode *mode)
@@ -109,7 +109,7 @@ bool video_check(const struct video_limits *limits, const struct video_mode *mod
 	return problems->count == 0;
 }
 
-/* The modules heed only the data enable, so where the sync lies within the blanking is free. */
+/* The modules use only the data enable signal, so the sync may be anywhere in the blanking. */
 static struct video_axis make_axis(uint32_t active, uint32_t total, uint32_t unit)
 {
 	const uint32_t quarter = (total - active) / unit / 4 * unit;

@@ -44,7 +44,7 @@ double video_frame_rate(const struct video_mode *mode);
 
 bool video_same_mode(const struct video_mode *a, const struct video_mode *b);
 
-/* Names each limit that the mode misses. Returns whether there is none. */
+/* Lists each limit that the mode violates. Returns true if there is none. */
 bool video_check(const struct video_limits *limits, const struct video_mode *mode, bool stereo,
 		 struct video_problems *problems);
 

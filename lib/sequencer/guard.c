@@ -72,8 +72,7 @@ static int check_functions_and_bus(const struct profile *profile, const struct h
 	return 0;
 }
 
-/* This repeats history_earliest on purpose: the sequencer relies on that, and the guard must not.
- */
+/* This does not use history_earliest, so that it is independent of the sequencer. */
 static int check_waits(const struct profile *profile, const struct history *history,
 		       event_set events, int64_t now_us, struct error *error)
 {

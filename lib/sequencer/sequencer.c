@@ -246,8 +246,10 @@ static void keep_earliest_setting(struct action *best, const struct profile *pro
 		keep_earlier(best, at_earliest_time(profile, history, target->transfer), now_us);
 }
 
-/* The steps that stay high while a "dark" pin moves: all but the last, or those of standby if a
- * maximum starts or ends at the last. */
+/*
+ * The number of steps that stay high while a "dark" pin moves: all but the last, or only those of
+ * standby if a maximum starts or ends at the last.
+ */
 static unsigned dark_steps(const struct profile *profile)
 {
 	const event_set last_step_edges =
