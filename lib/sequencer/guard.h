@@ -1,7 +1,7 @@
 /*
  * The guard: the check that each action must pass just before the daemon performs it.
  *
- * To see why no edge can be illegal, read history.h, guard.c and history_record in history.c.
+ * To see why no edge can be illegal, read history.h, guard.c and history.c, in that order.
  * The argument is an induction:
  *
  *  1. A struct history holds the level of each output and the last time of each event. At the
@@ -27,7 +27,8 @@
  * sequencer plans for them, and history_record reports each one that was missed.
  *
  * The other two files choose the actions: route.c their order, and sequencer.c their times. The
- * guard calls neither, so a bug in them causes a refusal, not an illegal edge.
+ * guard calls neither, so a wrong order or time causes a refusal, not an illegal edge. It trusts
+ * them only for the events that are not edges, such as "pin code" and "mode change".
  */
 #pragma once
 

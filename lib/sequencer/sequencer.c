@@ -9,7 +9,7 @@
  *  - The edge that starts a maximum is delayed until the edge that ends it can follow in time.
  *  - If the target reverses while a maximum runs, the first edge is undone if that needs no wait.
  *    Otherwise the sequence continues to the second edge, and reverses after it.
- *  - Settings (duty, option pins, transfers) do not change by themselves while a maximum runs.
+ *  - While a maximum runs, only the route's edges are made. Other changes of settings wait.
  */
 
 static const struct action rest = { .kind = ACTION_REST, .at_us = NEVER };
