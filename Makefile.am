@@ -97,34 +97,51 @@ paneld_SOURCES = daemon/main.c
 paneld_LDADD = $(DAEMON_LIBS)
 
 libdaemon_a_SOURCES = \
-	daemon/caretaker.c daemon/caretaker.h \
 	daemon/check.c daemon/check.h \
-	daemon/connector.c daemon/connector.h \
 	daemon/control/ambient.c daemon/control/ambient.h \
+	daemon/control/control.c daemon/control/control.h \
+	daemon/control/decision.c daemon/control/decision.h \
+	daemon/control/fade.c daemon/control/fade.h \
 	daemon/control/heat.c daemon/control/heat.h \
-	daemon/control/policy.c daemon/control/policy.h \
 	daemon/control/sensors.c daemon/control/sensors.h \
 	daemon/daemon.c daemon/daemon.h \
-	daemon/driver.c daemon/driver.h \
+	daemon/driver/driver.c daemon/driver/driver.h \
+	daemon/driver/outputs.c daemon/driver/outputs.h \
+	daemon/driver/start-levels.c daemon/driver/start-levels.h \
+	daemon/driver/trace.c daemon/driver/trace.h \
+	daemon/events.c daemon/events.h \
+	daemon/functions/backoff.h \
+	daemon/functions/functions.c daemon/functions/functions.h \
 	daemon/functions/memc-pins.c daemon/functions/memc-pins.h \
 	daemon/functions/registers.c daemon/functions/registers.h \
 	daemon/functions/video-validity.c daemon/functions/video-validity.h \
-	daemon/hw/dac.c daemon/hw/dac.h \
+	daemon/hw/board.c daemon/hw/board.h \
+	daemon/hw/device-kind.h \
 	daemon/hw/drm.h \
+	daemon/hw/gpio-device.c daemon/hw/gpio-device.h \
 	daemon/hw/gpio-find.c daemon/hw/gpio-find.h \
-	daemon/hw/gpio-request.c daemon/hw/gpio-request.h \
 	daemon/hw/gpio.h \
 	daemon/hw/hw.h \
-	daemon/hw/i2c.c daemon/hw/i2c.h \
-	daemon/hw/linux.c \
-	daemon/hw/pwm.c daemon/hw/pwm.h \
+	daemon/hw/kind-table.c daemon/hw/kind-table.h \
+	daemon/hw/kinds/dac.c \
+	daemon/hw/kinds/gpio-input.c \
+	daemon/hw/kinds/gpio-output.c \
+	daemon/hw/kinds/i2c.c \
+	daemon/hw/kinds/pwm.c \
 	daemon/hw/sensor.c daemon/hw/sensor.h \
 	daemon/hw/sim-logic.c daemon/hw/sim-logic.h \
 	daemon/hw/sim.c \
 	daemon/hw/sysfs.c daemon/hw/sysfs.h \
+	daemon/hw/wiring-check.c \
+	daemon/hw/write-thread.c daemon/hw/write-thread.h \
+	daemon/inputs/connector-reader.c daemon/inputs/connector-reader.h \
+	daemon/inputs/input.h \
+	daemon/inputs/sensor-reader.c daemon/inputs/sensor-reader.h \
+	daemon/inputs/wall-clock.c daemon/inputs/wall-clock.h \
 	daemon/loop/job.c daemon/loop/job.h \
 	daemon/loop/log.c daemon/loop/log.h \
 	daemon/loop/loop.c daemon/loop/loop.h \
+	daemon/loop/poller.c daemon/loop/poller.h \
 	daemon/mqtt/bridge.c daemon/mqtt/bridge.h \
 	daemon/mqtt/commands.c daemon/mqtt/commands.h \
 	daemon/mqtt/connection-plan.h \
@@ -135,33 +152,34 @@ libdaemon_a_SOURCES = \
 	daemon/mqtt/publisher.c daemon/mqtt/publisher.h \
 	daemon/mqtt/traffic.c daemon/mqtt/traffic.h \
 	daemon/options.c daemon/options.h \
+	daemon/panel/actions.c \
+	daemon/panel/commands.c \
+	daemon/panel/event.h \
 	daemon/panel/fault.c daemon/panel/fault.h \
-	daemon/panel/panel-step.c \
+	daemon/panel/panel-private.h \
 	daemon/panel/panel.c daemon/panel/panel.h \
-	daemon/panel/target.c daemon/panel/target.h \
-	daemon/panel/trace.c daemon/panel/trace.h \
-	daemon/panel/usage.c daemon/panel/usage.h \
-	daemon/probe.c daemon/probe.h \
+	daemon/panel/status.c \
 	daemon/reload.c daemon/reload.h \
 	daemon/rpc/api.c daemon/rpc/api.h \
-	daemon/rpc/call.h \
 	daemon/rpc/client.c daemon/rpc/client.h \
-	daemon/rpc/describe-info.c \
-	daemon/rpc/describe-policy.c \
-	daemon/rpc/describe-status.c \
-	daemon/rpc/describe-trace.c \
-	daemon/rpc/describe.h \
 	daemon/rpc/exchange.c daemon/rpc/exchange.h \
-	daemon/rpc/members.c daemon/rpc/members.h \
-	daemon/rpc/methods.c \
+	daemon/rpc/host.h \
+	daemon/rpc/info-json.c daemon/rpc/info-json.h \
+	daemon/rpc/json-writer.c daemon/rpc/json-writer.h \
+	daemon/rpc/methods.c daemon/rpc/methods.h \
+	daemon/rpc/origin.h \
 	daemon/rpc/server.c daemon/rpc/server.h \
 	daemon/rpc/socket.c daemon/rpc/socket.h \
+	daemon/rpc/status-json.c daemon/rpc/status-json.h \
+	daemon/rpc/trace-json.c daemon/rpc/trace-json.h \
+	daemon/rpc/waits.c daemon/rpc/waits.h \
 	daemon/state/handover.c daemon/state/handover.h \
 	daemon/state/persistence.c daemon/state/persistence.h \
-	daemon/state/progress.c daemon/state/progress.h \
+	daemon/state/progress-json.c daemon/state/progress-json.h \
 	daemon/state/saver.c daemon/state/saver.h \
 	daemon/state/state-file.c daemon/state/state-file.h \
-	daemon/state/state-json.c daemon/state/state-json.h
+	daemon/state/state-json.c daemon/state/state-json.h \
+	daemon/state/usage.c daemon/state/usage.h
 if GPIOD_V2
 libdaemon_a_SOURCES += daemon/hw/gpiod-v2.c
 else
@@ -305,14 +323,15 @@ $(systemdsystemunit_DATA): systemd/paneld.service.in systemd/paneld.socket.in Ma
 
 if CMOCKA
 check_PROGRAMS = \
+	tests/unit/test-board \
 	tests/unit/test-checker \
 	tests/unit/test-config \
+	tests/unit/test-decision \
 	tests/unit/test-dimming \
 	tests/unit/test-driver \
 	tests/unit/test-fault \
 	tests/unit/test-functions \
 	tests/unit/test-linux \
-	tests/unit/test-policy \
 	tests/unit/test-protocol \
 	tests/unit/test-random-profiles \
 	tests/unit/test-rules \
@@ -323,6 +342,7 @@ check_PROGRAMS = \
 	tests/unit/test-storm \
 	tests/unit/test-sysfs \
 	tests/unit/test-text \
+	tests/unit/test-unattended \
 	tests/unit/test-video \
 	tests/unit/test-walk
 if DRM
@@ -342,6 +362,7 @@ tests_unit_libsupport_a_SOURCES = \
 	tests/unit/support/model.c tests/unit/support/model.h \
 	tests/unit/support/random-profile.c tests/unit/support/random-profile.h \
 	tests/unit/support/rule-checker.c tests/unit/support/rule-checker.h \
+	tests/unit/support/screen-checker.c tests/unit/support/screen-checker.h \
 	tests/unit/support/storm.c tests/unit/support/storm.h \
 	tests/unit/support/support.h \
 	tests/unit/support/walk-key.c \
@@ -397,7 +418,7 @@ tests_fuzz_fuzz_mqtt_LDFLAGS = $(FUZZ_FLAGS)
 tests_fuzz_fuzz_profile_LDADD = $(FUZZ_LIBS)
 tests_fuzz_fuzz_profile_LDFLAGS = $(FUZZ_FLAGS)
 tests_fuzz_fuzz_rpc_LDADD = $(FUZZ_LIBS)
-tests_fuzz_fuzz_rpc_LDFLAGS = $(FUZZ_FLAGS) -Wl,--wrap=clock_now,--wrap=clock_wall
+tests_fuzz_fuzz_rpc_LDFLAGS = $(FUZZ_FLAGS) -Wl,--wrap=clock_now,--wrap=clock_wall,--wrap=job_start
 tests_fuzz_fuzz_schedule_LDADD = $(FUZZ_LIBS)
 tests_fuzz_fuzz_schedule_LDFLAGS = $(FUZZ_FLAGS)
 tests_fuzz_fuzz_state_LDADD = $(FUZZ_LIBS)

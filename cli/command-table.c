@@ -55,7 +55,7 @@ static const struct command command_table[] = {
 int command_dispatch(const struct invocation *invocation, struct rpc_client *client,
 		     struct error *error)
 {
-	struct guess guess = { .word = invocation->command };
+	struct spelling guess = { .word = invocation->command };
 
 	if (!invocation->command)
 		return error_set(error, -EINVAL, "no command given; see panelctl --help");
@@ -64,7 +64,7 @@ int command_dispatch(const struct invocation *invocation, struct rpc_client *cli
 
 		if (strcmp(invocation->command, command->name) == 0)
 			return command_run(command, invocation, client, error);
-		guess_offer(&guess, command->name);
+		spelling_offer(&guess, command->name);
 	}
 	if (guess.best)
 		return error_set(error, -EINVAL, "unknown command \"%s\"; did you mean %s?",

@@ -55,7 +55,7 @@ static bool is_option(const char *word)
 static int option_find(const char *word, struct error *error)
 {
 	char name[64];
-	struct guess guess = { .word = name };
+	struct spelling guess = { .word = name };
 
 	text_copy(name, MIN(sizeof(name), strcspn(word, "=") + 1), word);
 	if (strcmp(name, "-h") == 0)
@@ -63,7 +63,7 @@ static int option_find(const char *word, struct error *error)
 	for (int option = 0; option < OPTION_COUNT; option++) {
 		if (strcmp(name, option_table[option].name) == 0)
 			return option;
-		guess_offer(&guess, option_table[option].name);
+		spelling_offer(&guess, option_table[option].name);
 	}
 	if (guess.best)
 		return error_set(error, -EINVAL, "unknown option %s; did you mean %s?", name,

@@ -16,7 +16,7 @@ void output_line(const char *format, ...)
 	va_start(args, format);
 	vsnprintf(line, sizeof(line), format, args);
 	va_end(args);
-	text_scrub(line);
+	text_sanitize(line);
 	puts(line);
 }
 

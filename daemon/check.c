@@ -21,7 +21,7 @@ PRINTF(1) static void print_line(const char *format, ...)
 	va_start(args, format);
 	vsnprintf(line, sizeof(line), format, args);
 	va_end(args);
-	text_scrub(line);
+	text_sanitize(line);
 	puts(line);
 }
 
@@ -33,7 +33,7 @@ static void print_warning(void *data, const char *code, const char *message)
 
 static const char *place_of(const struct config *config, unsigned signal)
 {
-	const int carrier = config_carrier(config, signal);
+	const int carrier = config_output_for(config, signal);
 
 	if (carrier < 0)
 		return "external";
@@ -50,7 +50,7 @@ static void print_sequence(const struct config *config, const char *title, struc
 	int64_t now_us = 0;
 
 	printf("\n%s\n", title);
-	history_forget(history);
+	history_clear_times(history);
 	route_init(&route, profile, history->high);
 	route_add_steps(&route, steps, profile_default_pins(profile) & config->wiring.wired,
 			DUTY_FULL);
@@ -114,9 +114,9 @@ static void check_sensors(const struct config *config)
 /* A machine with no GPIO at all is not the board, and a config may well be checked on another. */
 static int check_devices(const struct config *config, struct error *error)
 {
-	linux_warn(config, print_warning, NULL);
+	board_warn(config, print_warning, NULL);
 	if (gpio_has_chips())
-		return linux_check(config, error);
+		return board_check_devices(config, error);
 	print_warning(NULL, "wiring",
 		      "this machine has no GPIO chip, so the wiring's lines and devices were not "
 		      "looked for.");
@@ -129,6 +129,8 @@ int check_run(const struct config_request *request, struct error *error)
 	struct history history;
 	int r = config_load(request, &config, NULL, error);
 
+	if (r == 0)
+		r = board_check_wiring(&config, error);
 	if (r < 0)
 		return r;
 	print_line("%s: %s, %s", config.id, config.profile.model, config.profile.description);

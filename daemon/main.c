@@ -24,7 +24,7 @@ static void take_signals(void)
 	sigprocmask(SIG_BLOCK, &set, NULL);
 }
 
-/* The unit restarts at once, for a crash's sake. A mistake that lasts must not flood the log. */
+/* The unit restarts at once after a crash. A lasting error must not flood the log. */
 static void pause_before_restart(void)
 {
 	sigset_t stop;

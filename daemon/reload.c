@@ -3,24 +3,24 @@
 #include <errno.h>
 #include <stdlib.h>
 
+#include "daemon/hw/hw.h"
 #include "daemon/loop/job.h"
 #include "daemon/loop/log.h"
-#include "daemon/state/persistence.h"
 
-/* systemd lets go of the old lines a moment after it is told to. */
+/* systemd closes the old lines a moment after it is told to. */
 #define OPEN_RETRY_US (50 * MILLISECOND)
-#define OPEN_PATIENCE_US (5 * SECOND)
+#define OPEN_TIMEOUT_US (5 * SECOND)
 
 enum stage {
 	STAGE_IDLE,
 	STAGE_READING,
-	STAGE_DRAINING,  /* the panel is going down, or finishing a step that has a deadline */
+	STAGE_WAITING,   /* for the panel to go down, or to finish a step that has a maximum */
 	STAGE_OPENING,   /* the new hardware */
-	STAGE_REVERTING, /* to the old, since the new would not open */
+	STAGE_REVERTING, /* to the old, since the new could not be opened */
 };
 
 struct reload {
-	struct daemon *daemon;
+	struct reload_setup setup;
 	struct config_request request;
 	sd_event_source *timer;
 	enum stage stage;
@@ -42,43 +42,36 @@ static void read_config(void *data)
 
 	reload->result =
 		config_load(&reload->request, reload->other, &reload->other_texts, &reload->error);
+	if (reload->result == 0)
+		reload->result = board_check_wiring(reload->other, &reload->error);
 	if (reload->result == 0 && !reload->request.simulate)
-		reload->result = linux_check(reload->other, &reload->error);
+		reload->result = board_check_devices(reload->other, &reload->error);
 }
 
 static void swap(struct reload *reload)
 {
-	const struct config config = reload->daemon->config;
-	const struct config_texts texts = reload->daemon->texts;
+	const struct config config = *reload->setup.config;
+	const struct config_texts texts = *reload->setup.texts;
 
-	reload->daemon->config = *reload->other;
+	*reload->setup.config = *reload->other;
 	*reload->other = config;
-	reload->daemon->texts = reload->other_texts;
+	*reload->setup.texts = reload->other_texts;
 	reload->other_texts = texts;
 }
 
 static void finish(struct reload *reload)
 {
-	struct daemon *daemon = reload->daemon;
-
 	free(reload->other);
 	reload->other = NULL;
 	config_texts_release(&reload->other_texts);
 	reload->stage = STAGE_IDLE;
-	if (reload->result < 0) {
+	panel_keep_off(reload->setup.panel, REASON_RELOAD, false);
+	if (reload->result < 0)
 		error_prefix(&reload->error, 0,
 			     "the new config is refused, and the old one goes on");
-		daemon_warn(daemon, "config", reload->error.text);
-	} else {
-		log_print(LOG_INFO, "the config is reloaded");
-	}
-	daemon_reconfigured(daemon);
 	if (reload->asked)
 		timer_arm(reload->timer, 0);
-	else
-		api_reloaded(&daemon->api, reload->result, &reload->error);
-	/* Only now, since the answer may have to go out over the old connection. */
-	daemon_follow_broker(daemon);
+	reload->setup.finished(reload->setup.data, reload->result, &reload->error, !reload->asked);
 }
 
 static void start_reading(struct reload *reload)
@@ -100,22 +93,21 @@ static void on_read(void *data)
 		finish(reload);
 		return;
 	}
-	reload->rewire = !config_same_hardware(&reload->daemon->config, reload->other);
+	reload->rewire = !config_same_hardware(reload->setup.config, reload->other);
 	if (reload->rewire)
 		log_print(LOG_INFO,
 			  "the model or the wiring has changed, so the panel goes down first");
-	reload->stage = STAGE_DRAINING;
-	daemon_reconcile(reload->daemon);
+	reload->stage = STAGE_WAITING;
+	panel_keep_off(reload->setup.panel, REASON_RELOAD, reload->rewire);
+	reload->setup.run_panel(reload->setup.data);
 }
 
 static void try_opening(struct reload *reload)
 {
-	struct daemon *daemon = reload->daemon;
 	struct error error;
-	const int r = daemon_open_hardware(daemon, &error);
+	const int r = reload->setup.open_hardware(reload->setup.data, &error);
 
 	if (r == 0) {
-		daemon_secure(daemon);
 		finish(reload);
 	} else if (r == -EBUSY && clock_now() < reload->give_up_us) {
 		timer_arm(reload->timer, clock_now() + OPEN_RETRY_US);
@@ -128,15 +120,8 @@ static void try_opening(struct reload *reload)
 	} else {
 		log_print(LOG_ERR, "neither the new wiring nor the old can be opened: %s",
 			  error.text);
-		sd_event_exit(daemon->loop, -EIO);
+		sd_event_exit(reload->setup.loop, -EIO);
 	}
-}
-
-static bool is_drained(const struct reload *reload)
-{
-	const struct panel *panel = &reload->daemon->driver.panel;
-
-	return reload->rewire ? panel_is_down(panel) : panel_can_pause(panel);
 }
 
 static bool same_wait(const struct rule *a, const struct rule *b)
@@ -148,7 +133,7 @@ static bool same_wait(const struct rule *a, const struct rule *b)
 /* Notes since when each new rule holds, so that older edges in the trace are not judged by it. */
 static void date_rules(struct reload *reload)
 {
-	const struct profile *old = &reload->daemon->config.profile;
+	const struct profile *old = &reload->setup.config->profile;
 	struct profile *new = &reload->other->profile;
 	const int64_t now_us = clock_now();
 
@@ -160,39 +145,43 @@ static void date_rules(struct reload *reload)
 	}
 }
 
-static void take_over(struct reload *reload)
+static bool may_swap(const struct reload *reload, const struct panel_status *status)
 {
-	struct daemon *daemon = reload->daemon;
+	return reload->stage == STAGE_WAITING &&
+	       (reload->rewire ? status->down : status->can_pause);
+}
 
+static void take_over(struct reload *reload, const struct panel_status *status)
+{
 	date_rules(reload);
 	if (!reload->rewire) {
 		swap(reload);
-		memory_update(daemon->memory, &daemon->texts);
 		finish(reload);
-	} else if (daemon->driver.panel.history.high) {
+	} else if (status->high) {
 		reload->result =
 			error_set(&reload->error, -EIO,
-				  "the panel cannot be powered down; mend the fault first");
+				  "the panel cannot be powered down; repair the fault first");
 		finish(reload);
 	} else {
-		driver_close(&daemon->driver);
-		handover_keep_lines(&daemon->handover, &(struct hw_requests){ 0 });
+		reload->setup.close_hardware(reload->setup.data);
 		swap(reload);
 		reload->stage = STAGE_OPENING;
-		reload->give_up_us = clock_now() + OPEN_PATIENCE_US;
+		reload->give_up_us = clock_now() + OPEN_TIMEOUT_US;
 		try_opening(reload);
 	}
 }
 
-/* Each stage starts from here, never from within a call that the config is in use by. */
+/* Each stage starts from here, never from within a call that is using the config. */
 static int on_timer(sd_event_source *source, uint64_t due_us, void *data)
 {
 	struct reload *reload = data;
+	struct panel_status status;
 
+	panel_describe(reload->setup.panel, &status);
 	if (reload->stage == STAGE_IDLE && reload->asked)
 		start_reading(reload);
-	else if (reload->stage == STAGE_DRAINING && is_drained(reload))
-		take_over(reload);
+	else if (may_swap(reload, &status))
+		take_over(reload, &status);
 	else if (reload->stage >= STAGE_OPENING)
 		try_opening(reload);
 	return 0;
@@ -205,32 +194,27 @@ void reload_request(struct reload *reload)
 		timer_arm(reload->timer, 0);
 }
 
-bool reload_needs_dark(const struct reload *reload)
+void reload_update(struct reload *reload, const struct panel_status *status)
 {
-	return reload->stage >= STAGE_DRAINING && reload->rewire;
-}
-
-void reload_update(struct reload *reload)
-{
-	if (reload->stage == STAGE_DRAINING && is_drained(reload))
+	if (may_swap(reload, status))
 		timer_arm(reload->timer, 0);
 }
 
-int reload_new(struct daemon *daemon, struct reload **reload)
+int reload_new(const struct reload_setup *setup, struct reload **reload)
 {
 	struct reload *made = malloc(sizeof(*made));
 
 	if (!made)
 		return -ENOMEM;
 	*made = (struct reload){
-		.daemon = daemon,
-		.request = daemon->options->config,
+		.setup = *setup,
+		.request = *setup->request,
 		.job = { .name = "reload", .work = read_config, .done = on_read, .data = made },
 	};
 	*reload = made;
 
-	const int r = timer_new(daemon->loop, PRIORITY_NORMAL, on_timer, made, &made->timer);
-	return r < 0 ? r : job_init(&made->job, daemon->loop);
+	const int r = timer_new(setup->loop, PRIORITY_NORMAL, on_timer, made, &made->timer);
+	return r < 0 ? r : job_init(&made->job, setup->loop);
 }
 
 void reload_free(struct reload *reload)

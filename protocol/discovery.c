@@ -243,7 +243,7 @@ void discovery_remember(json_t *known, const json_t *message)
 	}
 }
 
-unsigned discovery_retire(json_t *message, json_t *known)
+unsigned discovery_add_removals(json_t *message, json_t *known)
 {
 	json_t *components = json_object_get(message, "components");
 	const char *name = NULL;

@@ -11,4 +11,4 @@ json_t *discovery_describe(const struct config *config);
 void discovery_remember(json_t *known, const json_t *message);
 
 /* Adds to the message a removal for each known component that it lacks. Returns how many. */
-unsigned discovery_retire(json_t *message, json_t *known);
+unsigned discovery_add_removals(json_t *message, json_t *known);

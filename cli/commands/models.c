@@ -27,7 +27,7 @@ static void catalogue_add(void *data, const char *model)
 
 	char name[256];
 	text_copy(name, sizeof(name), model);
-	text_scrub(name);
+	text_sanitize(name);
 	json_array_append_new(catalogue->models, json_pack("{s:s, s:s}", "model", name,
 							   "description", profile.description));
 }

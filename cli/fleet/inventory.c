@@ -31,7 +31,7 @@ json_t *inventory_text(const json_t *object, const char *key)
 	char text[TEXT_SIZE];
 
 	text_copy(text, sizeof(text), value_text(object, key));
-	text_scrub(text);
+	text_sanitize(text);
 	return *text ? json_string(text) : json_null();
 }
 

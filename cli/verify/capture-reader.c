@@ -96,7 +96,7 @@ int reader_add_channel(struct reader *reader, const char *name)
 		return error_set(reader->error, -E2BIG,
 				 "a channel's name is over %d bytes long; shorten it",
 				 CAPTURE_NAME_SIZE - 1);
-	text_scrub(capture->names[capture->channel_count++]);
+	text_sanitize(capture->names[capture->channel_count++]);
 	return 0;
 }
 

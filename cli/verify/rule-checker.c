@@ -29,7 +29,7 @@ void rule_checker_init(struct rule_checker *checker, const struct profile *profi
 		.duty = { .min = (double)backlight->min_duty / DUTY_FULL,
 			  .max = (double)backlight->max_duty / DUTY_FULL },
 	};
-	history_forget(&checker->history);
+	history_clear_times(&checker->history);
 	for (unsigned i = 0; i < profile->rule_count; i++) {
 		const struct rule *rule = &profile->rules[i];
 
@@ -101,7 +101,7 @@ static bool has_end_signal(const struct rule_checker *checker, unsigned rule)
 static void record(struct rule_checker *checker, const struct change *change, event_set ends,
 		   event_set starts)
 {
-	const uint64_t armed = checker->history.armed;
+	const uint64_t armed = checker->history.running_maximums;
 	const struct action action = {
 		.kind = ACTION_SET,
 		.signal = change->signal,
@@ -113,7 +113,7 @@ static void record(struct rule_checker *checker, const struct change *change, ev
 		if (checker->profile->rules[rule].to & ends)
 			measure(checker, rule, change, false);
 	history_record(&checker->history, checker->profile, &action, change->at_us);
-	FOR_EACH_BIT(rule, armed & ~checker->history.armed)
+	FOR_EACH_BIT(rule, armed & ~checker->history.running_maximums)
 		if (has_end_signal(checker, rule))
 			measure(checker, rule, change, true);
 	FOR_EACH_BIT(event, starts)
@@ -145,10 +145,10 @@ static void record_code(struct rule_checker *checker, const struct change *chang
 
 	/* A value that the pins have only briefly, on the way to another code, is no auto blank. */
 	if (first)
-		checker->earlier_auto_blank_us = checker->history.last_us[EVENT_BLINK];
-	checker->history.last_us[EVENT_BLINK] = checker->earlier_auto_blank_us;
+		checker->earlier_auto_blank_us = checker->history.last_us[EVENT_AUTO_BLANK];
+	checker->history.last_us[EVENT_AUTO_BLANK] = checker->earlier_auto_blank_us;
 	record(checker, change, first ? events : edge,
-	       events | (auto_blank ? BIT(EVENT_BLINK) : 0));
+	       events | (auto_blank ? BIT(EVENT_AUTO_BLANK) : 0));
 }
 
 static void record_edge(struct rule_checker *checker, const struct change *change)
@@ -285,7 +285,7 @@ void rule_checker_advance(struct rule_checker *checker, int64_t until_us)
 void rule_checker_finish(struct rule_checker *checker, int64_t end_us)
 {
 	rule_checker_advance(checker, NEVER);
-	FOR_EACH_BIT(index, checker->history.armed) {
+	FOR_EACH_BIT(index, checker->history.running_maximums) {
 		const struct rule *rule = &checker->profile->rules[index];
 
 		if (has_end_signal(checker, index) &&

@@ -3,8 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-/* The eye judges light by ratios, so the curve runs straight between its points in the logarithm.
- */
+/* The eye sees ratios of light, so the curve is linear between its points on a log scale. */
 static double curve_at(const struct light_config *config, double level)
 {
 	const struct curve_point *points = config->points;

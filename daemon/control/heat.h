@@ -13,7 +13,7 @@ struct heat {
 	bool cold;
 };
 
-/* A sensor that fails is simply not fed, so its last verdict stands. */
+/* A sensor that has failed gives no readings, so its last result stays in force. */
 void heat_feed(struct heat *heat, const struct heat_config *config, const struct ratings *ratings,
 	       enum sensor sensor, double celsius);
 void heat_forget(struct heat *heat, enum sensor sensor);

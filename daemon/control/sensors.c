@@ -1,6 +1,9 @@
 #include "daemon/control/sensors.h"
 
 #include <math.h>
+#include <string.h>
+
+#include "lib/model/dimming.h"
 
 #define MIN_CELSIUS (-55)
 #define MAX_CELSIUS 150
@@ -17,7 +20,7 @@ static void show(struct sensor_state *state, double value, double step, bool at_
 {
 	if (at_once || !state->good || fabs(value - state->shown) >= step)
 		state->shown = round(value * 10) / 10;
-	state->heard = state->good = true;
+	state->answered = state->good = true;
 	state->problem.text[0] = '\0';
 }
 
@@ -50,33 +53,68 @@ void sensors_fail(struct sensors *sensors, enum sensor sensor, const struct erro
 {
 	struct sensor_state *state = &sensors->states[sensor];
 
-	state->heard = true;
+	state->answered = true;
 	state->good = false;
 	error_set(&state->problem, 0, "the %s sensor has failed: %s", sensor_names[sensor],
 		  problem->text);
 }
 
-void sensors_forget(struct sensors *sensors, enum sensor sensor)
+void sensors_replace(struct sensors *sensors, enum sensor sensor, bool present)
 {
-	sensors->states[sensor] = (struct sensor_state){ .heard = false };
+	sensors->states[sensor] = (struct sensor_state){ .answered = false };
+	if (present)
+		return;
 	if (sensor == SENSOR_LIGHT)
-		sensors->ambient.brightness = 0;
+		sensors->ambient = (struct ambient){ .brightness = 0 };
 	else
 		heat_forget(&sensors->heat, sensor);
 }
 
-bool sensors_are_awaited(const struct sensors *sensors, const struct config *config)
+static enum heat_state heat_state_of(const struct sensors *sensors, int32_t cap)
 {
-	for (unsigned i = 0; i < TEMPERATURES; i++)
-		if (config->policy.sensors[i][0] && !sensors->states[i].heard)
-			return true;
-	return false;
+	if (heat_is_tripped(&sensors->heat))
+		return HEAT_SHUTDOWN;
+	if (cap < BRIGHTNESS_MAX)
+		return HEAT_CAPPED;
+	if (!sensors->states[SENSOR_AMBIENT].good && !sensors->states[SENSOR_SURFACE].good)
+		return HEAT_UNKNOWN;
+	return sensors->heat.cold ? HEAT_COLD : HEAT_OK;
 }
 
-const char *sensors_problem(const struct sensors *sensors)
+void sensors_describe(const struct sensors *sensors, const struct config *config,
+		      struct sensors_status *status)
 {
-	for (unsigned i = 0; i < SENSOR_COUNT; i++)
-		if (sensors->states[i].problem.text[0])
-			return sensors->states[i].problem.text;
-	return "";
+	const int32_t cap = heat_cap(&sensors->heat, &config->policy.heat);
+
+	*status = (struct sensors_status){ .heat = heat_state_of(sensors, cap),
+					   .cold = sensors->heat.cold,
+					   .brightness_cap = cap,
+					   .ambient_brightness = sensors->ambient.brightness };
+	for (unsigned i = 0; i < SENSOR_COUNT; i++) {
+		const struct sensor_state *state = &sensors->states[i];
+		const bool awaited = config->policy.sensors[i][0] && !state->answered;
+
+		status->awaits_temperature |= awaited && i != SENSOR_LIGHT;
+		status->awaits_light |= awaited && i == SENSOR_LIGHT;
+		status->readings[i].good = state->good;
+		status->readings[i].value = state->shown;
+		status->readings[i].problem = state->problem.text;
+	}
+}
+
+void sensors_save(const struct sensors *sensors, bool overheated[TEMPERATURES],
+		  struct sensors_progress *progress)
+{
+	memcpy(overheated, sensors->heat.tripped, sizeof(sensors->heat.tripped));
+	*progress = (struct sensors_progress){ sensors->heat, sensors->ambient };
+}
+
+void sensors_restore(struct sensors *sensors, const bool overheated[TEMPERATURES],
+		     const struct sensors_progress *progress)
+{
+	if (progress) {
+		sensors->heat = progress->heat;
+		sensors->ambient = progress->ambient;
+	}
+	memcpy(sensors->heat.tripped, overheated, sizeof(sensors->heat.tripped));
 }

@@ -77,7 +77,8 @@ static enum code next_command(const struct memc_pins *memc, const struct profile
 
 	if (settings->values[SETTING_BLANK])
 		return CODE_BLANK;
-	/* Blanking ends only through its own code, and the brief one is a toggle of the last pin.
+	/*
+	 * Blanking ends only through its own code, and the brief one is a toggle of the last pin.
 	 */
 	if (code == CODE_BLANK || code == CODE_BLINK)
 		return CODE_UNBLANK;
@@ -100,7 +101,7 @@ signal_set memc_pins_next(const struct memc_pins *memc, const struct profile *pr
 		code = next_command(memc, profile, settings, code_of(profile, high));
 	else if (settings->values[SETTING_BLANK] || code_of(profile, high) == CODE_BLANK)
 		code = CODE_BLANK;
-	*events = BIT(EVENT_COMMAND) | (code == CODE_BLINK ? BIT(EVENT_BLINK) : 0);
+	*events = BIT(EVENT_COMMAND) | (code == CODE_BLINK ? BIT(EVENT_AUTO_BLANK) : 0);
 	return pins_of(profile, code);
 }
 
@@ -113,7 +114,7 @@ void memc_pins_record(struct memc_pins *memc, const struct profile *profile,
 		memc->level_taken = false;
 	if (!(history->high & BIT(profile->steps[0])))
 		*memc = (struct memc_pins){ .level = (uint8_t)default_code(profile) };
-	if (!(action->events & BIT(EVENT_CODE)) || history->code_rest)
+	if (!(action->events & BIT(EVENT_CODE)) || history->code_pins_left)
 		return;
 	if (code >= CODE_STRONG) {
 		memc->level = (uint8_t)code;
@@ -121,4 +122,14 @@ void memc_pins_record(struct memc_pins *memc, const struct profile *profile,
 	}
 	if (code == CODE_BLINK || code == CODE_BLANK)
 		memc->blink = false;
+}
+
+void memc_pins_resend_level(struct memc_pins *memc)
+{
+	memc->level_taken = false;
+}
+
+void memc_pins_auto_blank(struct memc_pins *memc, const struct settings *settings)
+{
+	memc->blink = !settings->values[SETTING_BLANK];
 }

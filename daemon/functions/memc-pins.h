@@ -1,4 +1,4 @@
-/* The motion engine as its three code pins command it: which code they should show next. */
+/* The three pins that send commands to the motion engine (MEMC): which code comes next. */
 #pragma once
 
 #include "lib/model/settings.h"
@@ -10,7 +10,7 @@ struct memc_pins {
 	bool blink;       /* a brief blanking is wanted */
 };
 
-/* Takes the pins that were found to mean what the settings say. */
+/* Assumes that the pins that were found have sent the settings. */
 void memc_pins_adopt(struct memc_pins *memc, const struct profile *profile, signal_set high,
 		     const struct settings *settings);
 
@@ -25,3 +25,8 @@ signal_set memc_pins_next(const struct memc_pins *memc, const struct profile *pr
 /* Call it after each action, with the history that includes it. */
 void memc_pins_record(struct memc_pins *memc, const struct profile *profile,
 		      const struct history *history, const struct action *action);
+
+/* The level may not have reached the module. */
+void memc_pins_resend_level(struct memc_pins *memc);
+
+void memc_pins_auto_blank(struct memc_pins *memc, const struct settings *settings);

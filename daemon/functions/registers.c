@@ -97,19 +97,29 @@ void registers_forget(struct registers *registers, const struct config *config, 
 }
 
 /* Reading the level does not tell whether it was sent after the last change of mode. */
-void registers_doubt(struct registers *registers, const struct config *config)
+void registers_resend_unreadable(struct registers *registers, const struct config *config)
 {
 	for (unsigned i = 0; i < REGISTER_SLOTS; i++)
 		if (!reads_back(config) || i == SETTING_MEMC)
 			registers->shadows[i].belief = BELIEF_UNKNOWN;
 }
 
-void registers_doubt_level(struct registers *registers)
+void registers_resend_level(struct registers *registers)
 {
 	struct shadow *shadow = &registers->shadows[SETTING_MEMC];
 
 	if (!setting_value_name(SETTING_MEMC, (int32_t)shadow->value))
 		shadow->belief = BELIEF_UNKNOWN;
+}
+
+bool registers_given_up(const struct registers *registers)
+{
+	return registers->failures >= BUS_ATTEMPTS;
+}
+
+const char *registers_problem(const struct registers *registers)
+{
+	return registers->problem.text;
 }
 
 void registers_retry(struct registers *registers)
@@ -120,7 +130,7 @@ void registers_retry(struct registers *registers)
 
 enum urgency {
 	URGENCY_NONE,
-	URGENCY_LOOK,
+	URGENCY_CHECK,
 	URGENCY_READ_BACK,
 	URGENCY_UNBLANK, /* after the writes that change the picture */
 	URGENCY_WRITE,
@@ -135,7 +145,7 @@ static enum urgency urgency_of(const struct config *config, const struct shadow 
 		return index == SETTING_BLANK && !slot->value ? URGENCY_UNBLANK : URGENCY_WRITE;
 	if (!reads_back(config) || shadow->belief == BELIEF_KNOWN)
 		return URGENCY_NONE;
-	return shadow->belief == BELIEF_WRITTEN ? URGENCY_READ_BACK : URGENCY_LOOK;
+	return shadow->belief == BELIEF_WRITTEN ? URGENCY_READ_BACK : URGENCY_CHECK;
 }
 
 static struct action transfer_for(const struct config *config, const struct settings *settings,
@@ -166,11 +176,11 @@ struct action registers_next(const struct registers *registers, const struct con
 		if (urgencies[i] > urgencies[next])
 			next = i;
 	}
-	*matching = urgencies[next] <= URGENCY_LOOK;
+	*matching = urgencies[next] <= URGENCY_CHECK;
 	if (urgencies[next] == URGENCY_NONE || registers->failures >= BUS_ATTEMPTS)
-		return (struct action){ .kind = ACTION_REST };
+		return (struct action){ .kind = ACTION_NONE };
 	/* A module that is not in the mode assumed would drop the level. */
-	if (next == SETTING_MEMC && urgencies[SETTING_MODE] == URGENCY_LOOK)
+	if (next == SETTING_MEMC && urgencies[SETTING_MODE] == URGENCY_CHECK)
 		next = SETTING_MODE;
 	return transfer_for(config, settings, next, urgencies[next] <= URGENCY_READ_BACK);
 }

@@ -12,7 +12,7 @@
 #define REGISTER_SLOTS (SETTING_OSD + 2 * OSD_WINDOWS + 1)
 
 enum belief {
-	BELIEF_ASSUMED, /* worth a look, but nothing waits for that */
+	BELIEF_ASSUMED, /* it will be read once, and nothing waits for that */
 	BELIEF_UNKNOWN,
 	BELIEF_WRITTEN, /* and not yet read back */
 	BELIEF_KNOWN,
@@ -35,15 +35,16 @@ void registers_assume(struct registers *registers, const struct config *config,
 void registers_forget(struct registers *registers, const struct config *config, bool power);
 
 /* All that reading cannot confirm is written again. */
-void registers_doubt(struct registers *registers, const struct config *config);
+void registers_resend_unreadable(struct registers *registers, const struct config *config);
 
 /* The code pins have shown a code, which may have replaced a level that only the bus has. */
-void registers_doubt_level(struct registers *registers);
+void registers_resend_level(struct registers *registers);
 
+bool registers_given_up(const struct registers *registers);
+const char *registers_problem(const struct registers *registers); /* or "" */
 void registers_retry(struct registers *registers);
 
-/* Returns ACTION_TRANSFER or ACTION_REST, with no time. `matching`: nothing is owed to the
- * settings. */
+/* Returns ACTION_TRANSFER or ACTION_NONE, with no time. `matching`: no write is pending. */
 struct action registers_next(const struct registers *registers, const struct config *config,
 			     const struct settings *settings, bool *matching);
 

@@ -1,17 +1,57 @@
 #include "daemon/functions/video-validity.h"
 
-#include "daemon/panel/fault.h"
+#include "daemon/functions/backoff.h"
 #include "lib/model/modeline.h"
+
+/* Missing video is reported only when it has had this long to appear. */
+#define VIDEO_TIMEOUT_US (3 * SECOND)
+
+bool video_validity_set_mode(struct video_validity *video, const struct video_mode *mode,
+			     const struct error *absence)
+{
+	const bool replaced = mode && video->has_mode && !video_same_mode(mode, &video->mode);
+
+	video->has_mode = mode != NULL;
+	video->unread = !mode && !absence;
+	if (mode)
+		video->mode = *mode;
+	else if (absence)
+		video->absence = *absence;
+	return replaced;
+}
 
 void video_validity_note_loss(struct video_validity *video, const struct fault_config *config,
 			      int64_t now_us)
 {
-	if (now_us >= video->relight_us + FAULT_FORGIVEN_US)
-		video->losses = 0;
-	video->relight_us = now_us + fault_backoff(config, video->losses++);
+	struct video_backoff *backoff = &video->backoff;
+
+	if (now_us >= backoff->relight_us + BACKOFF_RESET_US)
+		backoff->losses = 0;
+	backoff->relight_us = now_us + backoff_after(config, backoff->losses++);
 }
 
-static bool judge_connector(struct video_validity *video, const struct config *config, bool stereo,
+void video_validity_set_backoff(struct video_validity *video, struct video_backoff backoff)
+{
+	video->backoff = backoff;
+}
+
+int64_t video_validity_await(struct video_validity *video, bool waiting, bool lit,
+			     int64_t running_us, int64_t now_us)
+{
+	const int64_t overdue_us = running_us + VIDEO_TIMEOUT_US;
+
+	video->overdue =
+		waiting && !video->valid && (video->overdue || lit || now_us >= overdue_us);
+	return waiting && !video->valid && !video->overdue ? overdue_us : NEVER;
+}
+
+struct video_status video_validity_status(const struct video_validity *video)
+{
+	return (struct video_status){ video->valid, video->overdue, video->problem.text,
+				      video->has_mode ? &video->mode : NULL, video->backoff };
+}
+
+static bool check_connector(struct video_validity *video, const struct config *config, bool stereo,
 			    bool lit)
 {
 	struct video_problems problems;
@@ -41,15 +81,19 @@ int64_t video_validity_update(struct video_validity *video, const struct config 
 {
 	const bool was_valid = video->valid;
 
-	video->unlocked_since_us = bad ? MIN(video->unlocked_since_us, now_us) : NEVER;
+	if (bad && !video->unlocked)
+		video->unlocked_since_us = now_us;
+	video->unlocked = bad;
 	video->problem.text[0] = '\0';
-	video->valid = judge_connector(video, config, stereo, lit);
-	if (!bad || !video->valid)
+	video->valid = check_connector(video, config, stereo, lit);
+	if (!video->valid)
 		return NEVER;
+	if (!bad)
+		return now_us < video->backoff.relight_us ? video->backoff.relight_us : NEVER;
 
-	const int64_t believed_us = video->unlocked_since_us + config->fault.debounce_us;
-	if (was_valid && now_us < believed_us)
-		return believed_us;
+	const int64_t debounced_us = video->unlocked_since_us + config->fault.debounce_us;
+	if (was_valid && now_us < debounced_us)
+		return debounced_us;
 	video->valid = false;
 	error_set(&video->problem, 0,
 		  "%s says that the receiver is not locked; check the video source and the cable",

@@ -15,7 +15,7 @@
 
 #define NAME_SIZE 64
 
-/* The console sets its mode a moment after the last master has left, so one reading is too few. */
+/* The console sets its mode a moment after the last master has left, so it is read twice. */
 #define CONSOLE_READINGS 2
 
 /* These send a built-in panel its own mode, and scale whatever was asked for to fit. */
@@ -86,9 +86,9 @@ static int check_active(const char *folder, const char *name, struct error *erro
 }
 
 /*
- * The card's framebuffer device can tell without the card being opened: DRM answers an ioctl that
- * it does not implement with EBUSY while there is a master, and otherwise with ENOTTY. Returns
- * false if there is no such device to ask.
+ * Asks the card's framebuffer device, so that the card need not be opened. DRM answers an ioctl
+ * that it does not implement with EBUSY while there is a master, and otherwise with ENOTTY.
+ * Returns false if the card has no framebuffer device.
  */
 static bool lacks_master(const char *card)
 {
@@ -188,7 +188,8 @@ static const drmModeModeInfo *find_fixed_mode(const drmModeConnector *connector,
 
 struct reading {
 	struct video_mode mode;
-	bool has_picture; /* a program that has ended may leave its mode running with none */
+	bool has_framebuffer; /* a program that has ended may leave its mode set, with no
+				 framebuffer */
 };
 
 static int read_connector(int fd, const drmModeConnector *connector, const char *name,
@@ -229,7 +230,7 @@ static int read_card(const char *card, const char *name, struct reading *reading
 	if (fd < 0)
 		return error_set(error, -errno, "cannot open %s: %s; paneld needs the group video",
 				 path, strerror(errno));
-	/* Whoever opens a card that has no master becomes it, which locks a compositor out. */
+	/* Opening a card with no master makes paneld the master, which blocks a compositor. */
 	drmDropMaster(fd);
 
 	drmModeConnector *connector = find_connector(fd, name);
@@ -247,7 +248,7 @@ int drm_read(struct drm *drm, const char *name, struct video_mode *mode, struct 
 	const struct drm last = *drm;
 	char folder[PATH_MAX] = "";
 	char card[NAME_SIZE] = "";
-	struct reading reading = { .mode = last.mode, .has_picture = true };
+	struct reading reading = { .mode = last.mode, .has_framebuffer = true };
 	int r = find_folder(name, folder, error);
 
 	drm->console_readings = 0;
@@ -269,7 +270,7 @@ int drm_read(struct drm *drm, const char *name, struct video_mode *mode, struct 
 		r = read_card(card, full + card_length + 1, &reading, error);
 	if (r < 0)
 		return r;
-	if (console && reading.has_picture)
+	if (console && reading.has_framebuffer)
 		drm->console_readings = unchanged && video_same_mode(&reading.mode, &last.mode)
 						? MIN(last.console_readings + 1, CONSOLE_READINGS)
 						: 1;

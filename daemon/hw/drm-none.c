@@ -1,4 +1,4 @@
-/* Stands in when paneld is built without libdrm. */
+/* Used when paneld is built without libdrm. */
 #include <errno.h>
 
 #include "daemon/hw/drm.h"

@@ -13,11 +13,11 @@
 struct drm {
 	struct video_mode mode;
 	char modes[256];           /* the list in sysfs, which changes with the display */
-	unsigned console_readings; /* in a row that found this mode, and no master */
+	unsigned console_readings; /* consecutive readings with this mode and no master */
 };
 
 /* The name is as under /sys/class/drm, with or without "cardN-". */
 int drm_check(const char *name, struct error *error);
 
-/* It can block while a mode is being set. Fails if the connector shows nothing, saying why. */
+/* It can block while a mode is being set. It fails if the connector sends no video. */
 int drm_read(struct drm *drm, const char *name, struct video_mode *mode, struct error *error);

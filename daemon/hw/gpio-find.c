@@ -15,7 +15,7 @@ struct search {
 	unsigned matches;
 	char matched[160];
 	char nearest[GPIO_NAME_SIZE];
-	struct guess guess;
+	struct spelling guess;
 	char names[200]; /* of the first free lines */
 	char chips[160];
 	char unreadable[128];
@@ -31,7 +31,7 @@ static bool is_at(const char *where, const char *chip, unsigned offset)
 	       (strncmp(where, "/dev/", 5) == 0 && strcmp(where + 5, place) == 0);
 }
 
-static void consider(void *data, const struct gpio_line *line)
+static void visit_line(void *data, const struct gpio_line *line)
 {
 	struct search *search = data;
 
@@ -45,7 +45,7 @@ static void consider(void *data, const struct gpio_line *line)
 	}
 	if (!line->name[0])
 		return;
-	guess_offer(&search->guess, line->name);
+	spelling_offer(&search->guess, line->name);
 	if (search->guess.best == line->name) {
 		text_copy(search->nearest, sizeof(search->nearest), line->name);
 		search->guess.best = search->nearest;
@@ -56,7 +56,7 @@ static void consider(void *data, const struct gpio_line *line)
 
 static void search_chip(struct search *search, const char *path)
 {
-	const int r = gpio_visit_chip(path, consider, search);
+	const int r = gpio_visit_chip(path, visit_line, search);
 
 	if (r < 0)
 		text_append(search->unreadable, sizeof(search->unreadable), " Cannot read %s: %s.",

@@ -1,4 +1,4 @@
-/* From what a config calls a line to the line. */
+/* Finds a GPIO line by the name that a config gives. */
 #pragma once
 
 #include "daemon/hw/gpio.h"

@@ -1,4 +1,4 @@
-/* What paneld needs of libgpiod, alike for its versions 1.6 and 2. */
+/* One interface to libgpiod 1.6 and 2, for the parts of it that paneld uses. */
 #pragma once
 
 #include "lib/model/config.h"
@@ -30,7 +30,7 @@ int gpio_input_fd(const struct gpio_input *input);
 int gpio_input_level(const struct gpio_input *input);
 
 /*
- * Discards the edges that wait, and returns how many there were. Call it when the descriptor is
+ * Discards the queued edges, and returns how many there were. Call it when the descriptor is
  * ready. The kernel drops edges when its queue is full, so the last one does not give the level.
  */
 #define GPIO_EVENT_QUEUE 16

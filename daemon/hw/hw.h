@@ -26,12 +26,12 @@ struct hw_ops {
 	/* Runs on another thread, beside the other operations, and may block. */
 	int (*transfer)(struct hw *hw, struct frame *frame, bool read);
 	/*
-	 * These two are NULL for real hardware. Forces an input to 0 or 1, or makes the bus dead
-	 * (0) or hung (1); -1 gives it back to the model. Tells which settings have taken effect.
+	 * These two are NULL for real hardware. `inject` forces an input to 0 or 1, or makes the
+	 * bus fail (0) or hang (1); -1 ends that. `describe` gives the settings that are in effect.
 	 */
 	int (*inject)(struct hw *hw, unsigned signal, int level);
 	void (*describe)(struct hw *hw, struct settings *settings);
-	/* Moves no line by itself. */
+	/* Changes no level. A pending write is not reported. */
 	void (*close)(struct hw *hw);
 };
 
@@ -39,7 +39,7 @@ struct hw_ops {
 struct hw {
 	const struct hw_ops *ops;
 	struct hw_requests requests;
-	signal_set lines;      /* outputs that are read back after each write, to confirm it */
+	signal_set read_after_write; /* outputs whose writes are confirmed by reading them */
 	signal_set readable;   /* outputs that are known to read back the level at their pin */
 	signal_set unreadable; /* outputs that can lose a write, and are known not to show that */
 };
@@ -48,23 +48,29 @@ struct hw {
 struct hw_setup {
 	sd_event *loop;
 	const struct config *config; /* it may change later, but not in what is wired where */
-	struct hw_requests
-		adopt; /* an earlier process's, made for the same wiring; they are duplicated */
+	struct hw_requests adopt;    /* from the previous process; they are duplicated */
 	void (*input)(void *data, unsigned signal, int level);      /* or a negative errno, once */
 	void (*written)(void *data, int result, const char *cause); /* NULL cause: see the errno */
-	void (*complain)(void *data, const char *message);          /* from any thread */
+	/* The simulated module saw a datasheet rule broken. Called from any thread. */
+	void (*violation)(void *data, const char *message);
 	void *data;
 };
 
-/* Opening moves no line: one that is driven already keeps its level, and any other starts low. */
+/* A line that is already driven keeps its level. Any other line starts low. */
 typedef int hw_opener(const struct hw_setup *setup, struct hw **hw, struct error *error);
 
-hw_opener linux_open;
+hw_opener board_open;
 hw_opener sim_open;
 
-/* Checks, without requesting a line or exporting a channel, that all that is wired exists. */
-int linux_check(const struct config *config, struct error *error);
+/*
+ * Checks each line of [wiring] against what its kind of device accepts, without looking at the
+ * machine. Call it after config_load. An error names the file and the line.
+ */
+int board_check_wiring(const struct config *config, struct error *error);
+
+/* Checks, without requesting a line or exporting a channel, that each wired device exists. */
+int board_check_devices(const struct config *config, struct error *error);
 
 /* Reports each thing in the wiring that may not work, and that paneld cannot test. */
 typedef void hw_warning_handler(void *data, const char *code, const char *message);
-void linux_warn(const struct config *config, hw_warning_handler *warn, void *data);
+void board_warn(const struct config *config, hw_warning_handler *warn, void *data);

@@ -21,7 +21,7 @@ static const struct class
 	const char *name_file;
 	const char *channels;            /* a pattern for all readings, the best first */
 	const char *temperature, *light; /* how the name of such a channel starts */
-	bool takes_first;                /* with no channel named; otherwise it goes by meaning */
+	bool takes_first;                /* if no channel is named; false: choose by suffix */
 } classes[] = {
 	{ "hwmon:", "/sys/class/hwmon/hwmon*", "name", "temp{?,??*}_input", "temp", NULL, true },
 	{ "thermal:", "/sys/class/thermal/thermal_zone*", "type", "temp", "temp", NULL, true },
@@ -36,11 +36,11 @@ enum fit {
 	FIT_EXACT,
 };
 
-/* What the last word of an IIO channel's name says that it measures. Others are FIT_PLAIN. */
-static const struct meaning {
+/* How well an IIO channel suits each sensor, by its name's suffix. Others are FIT_PLAIN. */
+static const struct suffix_fit {
 	const char *suffix;
 	enum fit fits[SENSOR_COUNT];
-} meanings[] = {
+} suffix_fits[] = {
 	{ "_ambient", { [SENSOR_AMBIENT] = FIT_EXACT } },
 	{ "_object", { [SENSOR_SURFACE] = FIT_EXACT } },
 	{ "_clear", { [SENSOR_LIGHT] = FIT_FALLBACK } },
@@ -48,7 +48,7 @@ static const struct meaning {
 	{ "_peak", { FIT_NONE } },
 	{ "_trough", { FIT_NONE } },
 	{ "_mean", { FIT_NONE } },
-	/* Not the light that the eye sees. */
+	/* Not visible brightness. */
 	{ "_ir", { FIT_NONE } },
 	{ "_both", { FIT_NONE } },
 	{ "_uv", { FIT_NONE } },
@@ -97,7 +97,7 @@ static void channel_name(const char *reading, char name[NAME_SIZE])
 }
 
 /* Reads a file in the folder of a reading. The text is empty if that fails. */
-static void read_neighbour(const char *reading, const char *file, char text[NAME_SIZE])
+static void read_in_same_folder(const char *reading, const char *file, char text[NAME_SIZE])
 {
 	char path[PATH_MAX] = "";
 
@@ -114,8 +114,8 @@ static const struct quirk *find_quirk(const char *reading)
 	char name[NAME_SIZE];
 	char chip[NAME_SIZE];
 
-	read_neighbour(reading, "name", name);
-	read_neighbour(reading, "../name", chip);
+	read_in_same_folder(reading, "name", name);
+	read_in_same_folder(reading, "../name", chip);
 	for (size_t i = 0; i < ARRAY_SIZE(quirks); i++)
 		if (starts_with(name, quirks[i].name) || starts_with(chip, quirks[i].name))
 			return &quirks[i];
@@ -149,12 +149,12 @@ static int find_device(const struct class *class, const char *name, size_t lengt
 	glob(class->devices, 0, NULL, &devices);
 	for (size_t i = 0; i < devices.gl_pathc; i++) {
 		char file[PATH_MAX] = "";
-		char its_name[NAME_SIZE] = "";
+		char device_name[NAME_SIZE] = "";
 
 		text_append(file, sizeof(file), "%s/%s", devices.gl_pathv[i], class->name_file);
-		sysfs_read(AT_FDCWD, file, its_name, sizeof(its_name));
-		text_list(known, sizeof(known), its_name);
-		if (strlen(its_name) == length && strncmp(its_name, name, length) == 0) {
+		sysfs_read(AT_FDCWD, file, device_name, sizeof(device_name));
+		text_list(known, sizeof(known), device_name);
+		if (strlen(device_name) == length && strncmp(device_name, name, length) == 0) {
 			text_copy(path, PATH_MAX, devices.gl_pathv[i]);
 			text_list(matching, sizeof(matching), path);
 			matches++;
@@ -182,7 +182,7 @@ static bool describe_channel(const char *reading, struct channel *channel)
 
 	channel_name(reading, channel->name);
 	text_append(file, sizeof(file), "%s_label", channel->name);
-	read_neighbour(reading, file, channel->label);
+	read_in_same_folder(reading, file, channel->label);
 	if (!ends_in(reading, "_raw"))
 		return true;
 	file[0] = '\0';
@@ -211,13 +211,13 @@ static enum fit channel_fit(const struct class *class, const struct channel *cha
 		return FIT_EXACT;
 	if (named)
 		return named[0] && strcmp(named, channel->label) == 0 ? FIT_PLAIN : FIT_NONE;
-	for (size_t i = 0; i < ARRAY_SIZE(meanings); i++)
-		if (ends_in(channel->name, meanings[i].suffix))
-			return meanings[i].fits[sensor];
+	for (size_t i = 0; i < ARRAY_SIZE(suffix_fits); i++)
+		if (ends_in(channel->name, suffix_fits[i].suffix))
+			return suffix_fits[i].fits[sensor];
 	return FIT_PLAIN;
 }
 
-/* `path` comes in as the device's folder, and goes out as the reading's file. */
+/* `path` is the device's folder on entry, and the reading's file on return. */
 static int find_channel(const struct class *class, const char *where, const char *named,
 			enum sensor sensor, char path[PATH_MAX], struct error *error)
 {
@@ -343,7 +343,7 @@ static int read_number(const char *path, double *number, struct error *error)
 	return r < 0 ? cannot_read(path, r, error) : 0;
 }
 
-/* If the reading has no such attribute, the number stays. */
+/* If the reading has no such attribute, the number is not changed. */
 static int read_attribute(const char *reading, const char *name, double *number,
 			  struct error *error)
 {
@@ -352,7 +352,7 @@ static int read_attribute(const char *reading, const char *name, double *number,
 	return find_attribute(reading, name, path) ? read_number(path, number, error) : 0;
 }
 
-/* Each quirk also depends on the driver's figures, so it ends when a kernel corrects the driver. */
+/* A quirk applies only while the driver gives the wrong numbers, so a corrected driver works. */
 static int scale_raw(const char *reading, double *value, struct error *error)
 {
 	const struct quirk *quirk = find_quirk(reading);

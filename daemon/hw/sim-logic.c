@@ -6,12 +6,12 @@
 int64_t sim_time_needed(const struct profile *profile, enum event event)
 {
 	const event_set starts = ~BIT(event);
-	int64_t allowed_us = 0;
+	int64_t wait_us = 0;
 
 	for (unsigned i = 0; i < profile->rule_count; i++)
 		if (profile->rules[i].to & BIT(event) && profile->rules[i].from & starts)
-			allowed_us = MAX(allowed_us, profile->rules[i].min_us);
-	return allowed_us * NEEDED_PERCENT / 100;
+			wait_us = MAX(wait_us, profile->rules[i].min_us);
+	return wait_us * NEEDED_PERCENT / 100;
 }
 
 static int32_t value_of(enum setting setting, uint32_t level)
@@ -19,7 +19,7 @@ static int32_t value_of(enum setting setting, uint32_t level)
 	return (int32_t)(setting == SETTING_ROTATE ? 180 * level : level);
 }
 
-/* All but the mode starts afresh, from its pin where it has one. */
+/* Resets each setting except the mode: to its pin's level if wired, or else to its default. */
 static void reset(struct sim_logic *logic, int64_t now_us)
 {
 	logic->reset_us = now_us;
@@ -29,45 +29,47 @@ static void reset(struct sim_logic *logic, int64_t now_us)
 
 		if (i == SETTING_MODE)
 			continue;
-		logic->effect.values[i] =
+		logic->settings.values[i] =
 			pin ? value_of(i, (logic->pins & pin) != 0) : setting_table[i].initial;
 	}
 	for (unsigned command = 0; command < TWOWIRE_COMMANDS; command++)
 		if (command != TWOWIRE_MODE)
 			logic->registers[command] =
 				command == TWOWIRE_LEVEL ? MEMC_MEDIUM << 24 : 0;
-	/* Blanking and the demo last as long as their code stands. */
-	logic->obeyed = logic->pins & BIT(logic->config->profile.code_pins[0]) ? logic->obeyed : 0;
+	/* Blanking and the demo stay on while their code is on the pins. */
+	logic->applied_code =
+		logic->pins & BIT(logic->config->profile.code_pins[0]) ? logic->applied_code : 0;
 }
 
-static void take(struct sim_logic *logic, enum setting setting, int32_t value, int64_t now_us)
+static void apply_setting(struct sim_logic *logic, enum setting setting, int32_t value,
+			  int64_t now_us)
 {
-	const bool changed = logic->effect.values[setting] != value;
+	const bool changed = logic->settings.values[setting] != value;
 
-	if (setting == SETTING_MEMC && logic->effect.values[SETTING_MODE] == MODE_GRAPHIC)
+	if (setting == SETTING_MEMC && logic->settings.values[SETTING_MODE] == MODE_GRAPHIC)
 		return;
-	logic->effect.values[setting] = value;
+	logic->settings.values[setting] = value;
 	if (changed && logic->config->profile.functions[setting].resets)
 		reset(logic, now_us);
 }
 
-void sim_logic_power(struct sim_logic *logic, bool on, int64_t now_us)
+void sim_logic_set_power(struct sim_logic *logic, bool on, int64_t now_us)
 {
 	const struct config *config = logic->config;
-	const bool by_register_alone =
+	const bool by_register_only =
 		config_has(config, SIGNAL_BUS) &&
 		!(config->profile.functions[SETTING_MODE].pin & config->wiring.wired);
 
 	logic->powered = on;
-	logic->effect.values[SETTING_MODE] = by_register_alone ? MODE_GRAPHIC : MODE_VIDEO;
+	logic->settings.values[SETTING_MODE] = by_register_only ? MODE_GRAPHIC : MODE_VIDEO;
 	logic->registers[TWOWIRE_MODE] = MODE_GRAPHIC << 24;
-	logic->obeyed = 0;
+	logic->applied_code = 0;
 	logic->code_started_us = NEVER;
-	logic->obeyed_us = INT64_MIN / 2;
+	logic->applied_us = INT64_MIN / 2;
 	reset(logic, now_us);
 }
 
-void sim_logic_pin(struct sim_logic *logic, unsigned signal, bool level, int64_t now_us)
+void sim_logic_set_pin(struct sim_logic *logic, unsigned signal, bool level, int64_t now_us)
 {
 	const struct profile *profile = &logic->config->profile;
 
@@ -78,38 +80,38 @@ void sim_logic_pin(struct sim_logic *logic, unsigned signal, bool level, int64_t
 	}
 	for (unsigned i = 0; i < SETTING_COUNT; i++)
 		if (profile->functions[i].pin & BIT(signal))
-			take(logic, i, value_of(i, level), now_us);
+			apply_setting(logic, i, value_of(i, level), now_us);
 }
 
-bool sim_logic_is_behind(const struct sim_logic *logic)
+bool sim_logic_has_new_code(const struct sim_logic *logic)
 {
 	return logic->powered &&
-	       (logic->pins & profile_code_pins(&logic->config->profile)) != logic->obeyed;
+	       (logic->pins & profile_code_pins(&logic->config->profile)) != logic->applied_code;
 }
 
-const char *sim_logic_obey(struct sim_logic *logic)
+const char *sim_logic_apply_code(struct sim_logic *logic)
 {
 	static const int32_t levels[] = { MEMC_STRONG, MEMC_MEDIUM, MEMC_WEAK, MEMC_OFF };
 	const struct profile *profile = &logic->config->profile;
 	const signal_set pins = logic->pins & profile_code_pins(profile);
-	const bool hasty = logic->code_started_us < logic->obeyed_us + CODE_HOLD_US;
+	const bool too_early = logic->code_started_us < logic->applied_us + CODE_HOLD_US;
 	unsigned code = 0;
 
-	if (!sim_logic_is_behind(logic))
+	if (!sim_logic_has_new_code(logic))
 		return NULL;
 	for (unsigned i = 0; i < profile->code_pin_count; i++)
 		code = code << 1 | (unsigned)(pins >> profile->code_pins[i] & 1);
-	logic->obeyed = pins;
-	logic->obeyed_us = logic->code_ended_us;
+	logic->applied_code = pins;
+	logic->applied_us = logic->code_ended_us;
 	logic->code_started_us = NEVER;
 
 	if (code == 0 || code == 2)
-		logic->effect.values[SETTING_BLANK] = code == 2;
+		logic->settings.values[SETTING_BLANK] = code == 2;
 	if (code >= 3)
-		logic->effect.values[SETTING_MEMC_DEMO] = code == 3;
+		logic->settings.values[SETTING_MEMC_DEMO] = code == 3;
 	if (code >= 4)
-		take(logic, SETTING_MEMC, levels[code - 4], 0);
-	return hasty ? "got a pin code before the last had been held" : NULL;
+		apply_setting(logic, SETTING_MEMC, levels[code - 4], 0);
+	return too_early ? "got a pin code before the last had been held" : NULL;
 }
 
 static void write_register(struct sim_logic *logic, unsigned command, uint32_t word, int64_t now_us)
@@ -120,7 +122,7 @@ static void write_register(struct sim_logic *logic, unsigned command, uint32_t w
 		logic->registers[command] = word;
 	for (unsigned i = 0; i < SETTING_OSD; i++)
 		if (profile->functions[i].by_register && profile->functions[i].command == command)
-			take(logic, i, value_of(i, word >> 24), now_us);
+			apply_setting(logic, i, value_of(i, word >> 24), now_us);
 }
 
 const char *sim_logic_transfer(struct sim_logic *logic, struct frame *frame, bool read,
@@ -152,7 +154,7 @@ void sim_logic_describe(const struct sim_logic *logic, struct settings *settings
 {
 	int32_t count = 0;
 
-	*settings = logic->effect;
+	*settings = logic->settings;
 	for (unsigned i = 0; i < OSD_WINDOWS; i++) {
 		const uint32_t start = logic->registers[TWOWIRE_WINDOW_START + i];
 		const uint32_t end = logic->registers[TWOWIRE_WINDOW_END + i];

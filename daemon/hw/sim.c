@@ -1,4 +1,4 @@
-/* A simulated module. It judges its treatment by checks of its own, and never asks the guard. */
+/* A simulated module. It checks each write with its own code, and does not use the guard. */
 #include <errno.h>
 #include <poll.h>
 #include <stdlib.h>
@@ -8,7 +8,7 @@
 #include "daemon/loop/loop.h"
 
 #define TRANSFER_MS 1
-#define HUNG_TRANSFER_MS 1000 /* as Linux gives a stuck bus */
+#define HUNG_TRANSFER_MS 1000 /* Linux's time-out for a stuck bus */
 
 struct sim {
 	struct hw hw;
@@ -16,11 +16,11 @@ struct sim {
 	sd_event_source *timer;
 	uint32_t values[PROFILE_MAX_SIGNALS];
 	signal_set forced;
-	int64_t struck_us; /* when the lamp burns, or will; NEVER while it is switched off */
+	int64_t lamp_ready_us; /* when the lamp has finished starting; NEVER while it is off */
 
-	pthread_mutex_t lock; /* for what a transfer shares with the loop */
+	pthread_mutex_t lock; /* guards the members below, which a transfer's thread also uses */
 	struct sim_logic logic;
-	int bus_trouble; /* as injected: 0 dead, 1 hung, -1 none */
+	int bus_failure; /* as injected: 0 dead, 1 hung, -1 none */
 	bool transferring;
 };
 
@@ -29,16 +29,17 @@ static const struct profile *profile_of(const struct sim *sim)
 	return &sim->setup.config->profile;
 }
 
-static void complain(const struct sim *sim, unsigned signal, const char *what, const char *other)
+static void report_violation(const struct sim *sim, unsigned signal, const char *what,
+			     const char *other)
 {
 	struct error message;
 
 	error_set(&message, 0, "%s %s%s", profile_of(sim)->signals[signal].name, what, other);
-	sim->setup.complain(sim->setup.data, message.text);
+	sim->setup.violation(sim->setup.data, message.text);
 }
 
-/* Returns a wired signal among these that stands at the level, or -1. */
-static int any_at(const struct sim *sim, signal_set signals, bool level)
+/* Returns a wired signal among these that is at the level, or -1. */
+static int find_at_level(const struct sim *sim, signal_set signals, bool level)
 {
 	FOR_EACH_BIT(signal, signals & sim->setup.config->wiring.wired)
 		if ((sim->values[signal] != 0) == level)
@@ -48,28 +49,28 @@ static int any_at(const struct sim *sim, signal_set signals, bool level)
 
 static bool is_up(const struct sim *sim, unsigned steps)
 {
-	return any_at(sim, profile_steps(profile_of(sim), steps), false) < 0;
+	return find_at_level(sim, profile_steps(profile_of(sim), steps), false) < 0;
 }
 
 static void check_order(const struct sim *sim, unsigned signal, bool level)
 {
 	const struct profile *profile = profile_of(sim);
 	const int step = profile_find_step(profile, signal);
-	const unsigned beneath = step < 0 ? profile->pin_steps : (unsigned)step;
-	signal_set fed = step < 0 ? 0
-				  : profile_steps(profile, profile->step_count) &
-					    ~profile_steps(profile, beneath + 1);
+	const unsigned earlier_steps = step < 0 ? profile->pin_steps : (unsigned)step;
+	signal_set dependents = step < 0 ? 0
+					 : profile_steps(profile, profile->step_count) &
+						   ~profile_steps(profile, earlier_steps + 1);
 
-	if (beneath < profile->pin_steps)
-		fed |= profile_signals(profile, SIGNAL_PIN);
-	if (fed & profile_signals(profile, SIGNAL_PWM))
-		fed |= profile_signals(profile, SIGNAL_ANALOG);
+	if (earlier_steps < profile->pin_steps)
+		dependents |= profile_signals(profile, SIGNAL_PIN);
+	if (dependents & profile_signals(profile, SIGNAL_PWM))
+		dependents |= profile_signals(profile, SIGNAL_ANALOG);
 
-	const int culprit = level ? any_at(sim, profile_steps(profile, beneath), false)
-				  : any_at(sim, fed, true);
-	if (culprit >= 0)
-		complain(sim, signal, level ? "rose without " : "fell before ",
-			 profile->signals[culprit].name);
+	const int other = level ? find_at_level(sim, profile_steps(profile, earlier_steps), false)
+				: find_at_level(sim, dependents, true);
+	if (other >= 0)
+		report_violation(sim, signal, level ? "rose without " : "fell before ",
+				 profile->signals[other].name);
 }
 
 static void check_dimming(const struct sim *sim, unsigned signal, uint32_t value)
@@ -78,27 +79,29 @@ static void check_dimming(const struct sim *sim, unsigned signal, uint32_t value
 	const struct backlight *backlight = &profile->backlight;
 	const bool is_pwm = profile->signals[signal].kind == SIGNAL_PWM;
 	const uint32_t full = is_pwm ? profile->rated_max_duty : backlight->analog_full_uv;
-	/* Which voltage gives a duty below 100 % is the daemon's own choice. */
-	const bool knows_full = is_pwm || profile->rated_max_duty == DUTY_FULL;
+	/* The daemon chooses the voltage for a duty below 100 %, so that is not checked. */
+	const bool full_is_known = is_pwm || profile->rated_max_duty == DUTY_FULL;
 	const bool legal =
 		is_pwm ? value >= profile->rated_min_duty && value <= full
 		       : value <= backlight->analog_top_uv || value == backlight->analog_full_uv;
 
 	if (!legal)
-		complain(sim, signal, "left its legal range", "");
-	if (sim->struck_us != NEVER && clock_now() < sim->struck_us)
-		complain(sim, signal, "changed while the lamp was starting", "");
-	if (knows_full && value != full && any_at(sim, profile->full_duty_pins, true) >= 0)
-		complain(sim, signal, "dimmed while it must be full", "");
+		report_violation(sim, signal, "left its legal range", "");
+	if (sim->lamp_ready_us != NEVER && clock_now() < sim->lamp_ready_us)
+		report_violation(sim, signal, "changed while the lamp was starting", "");
+	if (full_is_known && value != full &&
+	    find_at_level(sim, profile->full_duty_pins, true) >= 0)
+		report_violation(sim, signal, "dimmed while it must be full", "");
 }
 
 static void check_full_duty(const struct sim *sim, unsigned pin)
 {
 	const struct profile *profile = profile_of(sim);
-	const int pwm = any_at(sim, profile_signals(profile, SIGNAL_PWM), true);
+	const int pwm = find_at_level(sim, profile_signals(profile, SIGNAL_PWM), true);
 
 	if (pwm >= 0 && sim->values[pwm] != profile->rated_max_duty)
-		complain(sim, pin, "rose without full duty on ", profile->signals[pwm].name);
+		report_violation(sim, pin, "rose without full duty on ",
+				 profile->signals[pwm].name);
 }
 
 static void check_write(const struct sim *sim, unsigned signal, uint32_t value)
@@ -106,7 +109,7 @@ static void check_write(const struct sim *sim, unsigned signal, uint32_t value)
 	const struct profile *profile = profile_of(sim);
 	const enum signal_kind kind = profile->signals[signal].kind;
 
-	/* 0 V is the dimmest, and not off. */
+	/* 0 V means the lowest brightness, not off. */
 	if (kind != SIGNAL_ANALOG)
 		check_order(sim, signal, value != 0);
 	else if (value)
@@ -115,8 +118,8 @@ static void check_write(const struct sim *sim, unsigned signal, uint32_t value)
 		check_dimming(sim, signal, value);
 	if (value && profile->full_duty_pins & BIT(signal))
 		check_full_duty(sim, signal);
-	if (profile->dark_pins & BIT(signal) && sim->struck_us != NEVER)
-		complain(sim, signal, "changed with the backlight on", "");
+	if (profile->dark_pins & BIT(signal) && sim->lamp_ready_us != NEVER)
+		report_violation(sim, signal, "changed with the backlight on", "");
 }
 
 static bool modelled_level(const struct sim *sim, unsigned input)
@@ -126,8 +129,8 @@ static bool modelled_level(const struct sim *sim, unsigned input)
 	const unsigned steps =
 		signal->kind == SIGNAL_LINK ? profile->standby_steps : profile->pin_steps;
 
-	return (signal->kind == SIGNAL_FAULT ? clock_now() >= sim->struck_us : is_up(sim, steps)) ==
-	       signal->level;
+	return (signal->kind == SIGNAL_FAULT ? clock_now() >= sim->lamp_ready_us
+					     : is_up(sim, steps)) == signal->level;
 }
 
 static void set_input(struct sim *sim, unsigned signal, bool level)
@@ -144,13 +147,13 @@ static int on_timer(sd_event_source *source, uint64_t due_us, void *data)
 	struct sim *sim = data;
 
 	pthread_mutex_lock(&sim->lock);
-	const char *complaint = sim_logic_obey(&sim->logic);
+	const char *violation = sim_logic_apply_code(&sim->logic);
 	pthread_mutex_unlock(&sim->lock);
-	if (complaint)
-		complain(sim, profile_of(sim)->code_pins[0], complaint, "");
+	if (violation)
+		report_violation(sim, profile_of(sim)->code_pins[0], violation, "");
 
-	if (sim->struck_us != NEVER && sim->struck_us > clock_now())
-		timer_arm(sim->timer, sim->struck_us);
+	if (sim->lamp_ready_us != NEVER && sim->lamp_ready_us > clock_now())
+		timer_arm(sim->timer, sim->lamp_ready_us);
 	FOR_EACH_BIT(signal, profile_inputs(profile_of(sim)) & sim->setup.config->wiring.wired &
 				     ~sim->forced)
 		set_input(sim, signal, modelled_level(sim, signal));
@@ -163,17 +166,17 @@ static int sim_read(struct hw *hw, unsigned signal, uint32_t *value)
 	return 0;
 }
 
-static void tell_logic(struct sim *sim, unsigned signal)
+static void update_logic(struct sim *sim, unsigned signal)
 {
 	const bool powered = is_up(sim, profile_of(sim)->pin_steps);
 
 	pthread_mutex_lock(&sim->lock);
 	if (!powered && sim->transferring)
-		complain(sim, signal, "fell during a transfer", "");
+		report_violation(sim, signal, "fell during a transfer", "");
 	if (powered != sim->logic.powered)
-		sim_logic_power(&sim->logic, powered, clock_now());
+		sim_logic_set_power(&sim->logic, powered, clock_now());
 	if (profile_of(sim)->signals[signal].kind == SIGNAL_PIN)
-		sim_logic_pin(&sim->logic, signal, sim->values[signal], clock_now());
+		sim_logic_set_pin(&sim->logic, signal, sim->values[signal], clock_now());
 	pthread_mutex_unlock(&sim->lock);
 }
 
@@ -184,11 +187,11 @@ static int sim_write(struct hw *hw, unsigned signal, uint32_t value)
 
 	check_write(sim, signal, value);
 	sim->values[signal] = value;
-	tell_logic(sim, signal);
+	update_logic(sim, signal);
 	if (!is_up(sim, profile->step_count))
-		sim->struck_us = NEVER;
-	else if (sim->struck_us == NEVER)
-		sim->struck_us = clock_now() + sim_time_needed(profile, EVENT_FAULT_CHECK);
+		sim->lamp_ready_us = NEVER;
+	else if (sim->lamp_ready_us == NEVER)
+		sim->lamp_ready_us = clock_now() + sim_time_needed(profile, EVENT_FAULT_CHECK);
 	timer_arm(sim->timer, 0);
 	return 0;
 }
@@ -198,29 +201,29 @@ static int sim_transfer(struct hw *hw, struct frame *frame, bool read)
 	struct sim *sim = (struct sim *)hw;
 
 	pthread_mutex_lock(&sim->lock);
-	/* A code that came first is obeyed first, as soon as the loop has seen it complete. */
+	/* A pin code that came before this transfer must be applied first. The loop does that. */
 	for (unsigned waited_ms = 0;
-	     sim_logic_is_behind(&sim->logic) && waited_ms < HUNG_TRANSFER_MS; waited_ms++) {
+	     sim_logic_has_new_code(&sim->logic) && waited_ms < HUNG_TRANSFER_MS; waited_ms++) {
 		pthread_mutex_unlock(&sim->lock);
 		poll(NULL, 0, 1);
 		pthread_mutex_lock(&sim->lock);
 	}
 
-	const int trouble = sim->bus_trouble;
-	const char *complaint =
-		trouble < 0 ? sim_logic_transfer(&sim->logic, frame, read, clock_now()) : NULL;
+	const int failure = sim->bus_failure;
+	const char *violation =
+		failure < 0 ? sim_logic_transfer(&sim->logic, frame, read, clock_now()) : NULL;
 	sim->transferring = true;
 	pthread_mutex_unlock(&sim->lock);
 
-	poll(NULL, 0, trouble == 1 ? HUNG_TRANSFER_MS : TRANSFER_MS);
-	if (complaint)
-		complain(sim, (unsigned)profile_find_kind(profile_of(sim), SIGNAL_BUS), complaint,
-			 "");
+	poll(NULL, 0, failure == 1 ? HUNG_TRANSFER_MS : TRANSFER_MS);
+	if (violation)
+		report_violation(sim, (unsigned)profile_find_kind(profile_of(sim), SIGNAL_BUS),
+				 violation, "");
 
 	pthread_mutex_lock(&sim->lock);
 	sim->transferring = false;
 	pthread_mutex_unlock(&sim->lock);
-	return trouble == 1 ? -ETIMEDOUT : trouble == 0 || complaint ? -ENXIO : 0;
+	return failure == 1 ? -ETIMEDOUT : failure == 0 || violation ? -ENXIO : 0;
 }
 
 static int sim_inject(struct hw *hw, unsigned signal, int level)
@@ -229,7 +232,7 @@ static int sim_inject(struct hw *hw, unsigned signal, int level)
 
 	if (profile_of(sim)->signals[signal].kind == SIGNAL_BUS) {
 		pthread_mutex_lock(&sim->lock);
-		sim->bus_trouble = level;
+		sim->bus_failure = level;
 		pthread_mutex_unlock(&sim->lock);
 		return 0;
 	}
@@ -274,11 +277,11 @@ int sim_open(const struct hw_setup *setup, struct hw **hw, struct error *error)
 	}
 	sim->hw.ops = &ops;
 	sim->setup = *setup;
-	sim->struck_us = NEVER;
-	sim->bus_trouble = -1;
+	sim->lamp_ready_us = NEVER;
+	sim->bus_failure = -1;
 	pthread_mutex_init(&sim->lock, NULL);
 	sim->logic.config = setup->config;
-	sim_logic_power(&sim->logic, is_up(sim, profile_of(sim)->pin_steps), clock_now());
+	sim_logic_set_power(&sim->logic, is_up(sim, profile_of(sim)->pin_steps), clock_now());
 	FOR_EACH_BIT(signal, profile_inputs(profile_of(sim)))
 		sim->values[signal] = modelled_level(sim, signal);
 	*hw = &sim->hw;

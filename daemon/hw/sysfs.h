@@ -1,11 +1,11 @@
-/* Attributes in sysfs: one short value a file. */
+/* Attributes in sysfs: one short value in each file. */
 #pragma once
 
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
-/* The name counts from the folder `dir`, or is absolute. The text comes back trimmed. */
+/* The name is absolute, or relative to the folder `dir`. The text is trimmed. */
 int sysfs_read(int dir, const char *name, char *text, size_t size);
 int sysfs_read_number(int dir, const char *name, double *number);
 int sysfs_write_number(int dir, const char *name, uint64_t number);

@@ -47,20 +47,20 @@ int job_start(struct job *job)
 	return r;
 }
 
-bool job_wait(struct job *job, int64_t patience_us)
+bool job_wait(struct job *job, int64_t timeout_us)
 {
-	if (job->running && !thread_join(job->thread, patience_us))
+	if (job->running && !thread_join(job->thread, timeout_us))
 		return false;
 	job->running = false;
 	return true;
 }
 
-bool job_release(struct job *job, int64_t patience_us)
+bool job_release(struct job *job, int64_t timeout_us)
 {
 	if (!job->source)
 		return true;
 	job->source = sd_event_source_disable_unref(job->source);
-	if (!job_wait(job, patience_us))
+	if (!job_wait(job, timeout_us))
 		return false;
 	close(job->fd);
 	return true;

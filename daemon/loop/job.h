@@ -9,7 +9,7 @@ struct job {
 	void (*done)(void *data); /* in the loop */
 	void *data;
 
-	bool running; /* until just before `done`; what `work` uses is off limits meanwhile */
+	bool running; /* until just before `done`; do not touch what `work` uses meanwhile */
 	pthread_t thread;
 	int fd;
 	sd_event_source *source;
@@ -21,5 +21,5 @@ int job_start(struct job *job);
 
 /* For the exit. Both skip `done`, and return false if the work is stuck: what it uses must then
  * never be freed. */
-bool job_wait(struct job *job, int64_t patience_us);
-bool job_release(struct job *job, int64_t patience_us);
+bool job_wait(struct job *job, int64_t timeout_us);
+bool job_release(struct job *job, int64_t timeout_us);

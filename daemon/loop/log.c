@@ -51,7 +51,7 @@ static void write_line(int priority, const char *text)
 
 	if (logger.journal && sd_journal_print(priority, "%s", text) >= 0)
 		return;
-	/* Not stdio, whose lock would hold up the exit while nobody reads. */
+	/* Not stdio, whose lock would block the exit while nobody reads. */
 	text_append(line, sizeof(line), "paneld: %s\n", text);
 	if (write(STDERR_FILENO, line, strlen(line)) < 0)
 		return;
@@ -126,7 +126,7 @@ void log_print(int priority, const char *format, ...)
 	va_start(args, format);
 	vsnprintf(text, sizeof(text), format, args);
 	va_end(args);
-	text_scrub(text);
+	text_sanitize(text);
 
 	pthread_mutex_lock(&logger.lock);
 	const bool queued = logger.running;

@@ -42,9 +42,9 @@ int thread_start(pthread_t *thread, const char *name, void *(*run)(void *data), 
 	return -r;
 }
 
-bool thread_join(pthread_t thread, int64_t patience_us)
+bool thread_join(pthread_t thread, int64_t timeout_us)
 {
-	const int64_t until_us = clock_wall() + patience_us;
+	const int64_t until_us = clock_wall() + timeout_us;
 	const struct timespec until = { .tv_sec = (time_t)(until_us / SECOND),
 					.tv_nsec = (long)(until_us % SECOND * 1000) };
 

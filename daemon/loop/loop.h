@@ -9,7 +9,7 @@
 
 /* Among sources that are ready together, the lowest goes first. */
 enum priority {
-	PRIORITY_INPUT = -20, /* before the edges, so that no pin is judged by a stale level */
+	PRIORITY_INPUT = -20, /* before the edges, so that no old level is used */
 	PRIORITY_EDGE = -10,
 	PRIORITY_NORMAL = 0,
 };
@@ -23,7 +23,7 @@ void timer_arm(sd_event_source *timer, int64_t at_us);
 int thread_start(pthread_t *thread, const char *name, void *(*run)(void *data), void *data);
 
 /* For the exit. Returns false if it is stuck in a call; what it uses must then never be freed. */
-bool thread_join(pthread_t thread, int64_t patience_us);
+bool thread_join(pthread_t thread, int64_t timeout_us);
 
 /* Whether a thread is still running, so that the libraries' exit handlers must not run. */
 bool thread_is_stuck(void);

@@ -122,7 +122,7 @@ static int receive_set(const struct mqtt_commands *commands, const char *key,
 	struct command command;
 
 	if (api_config(commands->api)->mqtt.read_only)
-		return exchange_refuse_read_only(error);
+		return method_refuse_read_only(error);
 
 	const int r = command_from_mqtt(&command, key, message->payload, message->size, error);
 	return r < 0 ? r : api_command(commands->api, &command.change, error);

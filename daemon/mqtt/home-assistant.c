@@ -25,7 +25,7 @@ static void send_discovery(struct home_assistant *assistant, bool only_for_remov
 	struct buffer text = { 0 };
 
 	discovery_remember(assistant->components, message);
-	if (discovery_retire(message, assistant->components) > 0 || !only_for_removals) {
+	if (discovery_add_removals(message, assistant->components) > 0 || !only_for_removals) {
 		buffer_add_json(&text, message);
 		if (!text.failed)
 			publisher_send_retained(assistant->publisher, assistant->discovery_topic,

@@ -1,70 +1,217 @@
 #include "daemon/panel/fault.h"
 
-#define BACKOFF_MAX_DOUBLINGS 10U
+#include "daemon/functions/backoff.h"
+
+#define WRITE_RETRY_US (100 * MILLISECOND)
+#define WRITE_RETRY_LATCHED_US (5 * SECOND)
 
 const char *const fault_codes[CAUSE_COUNT] = {
 	[CAUSE_INVERTER] = "inverter",
 	[CAUSE_HARDWARE] = "hardware",
 };
 
-int64_t fault_backoff(const struct fault_config *config, uint32_t restarts)
+static bool forces_off(const struct fault_progress *progress)
 {
-	return config->backoff_us << MIN(restarts, BACKOFF_MAX_DOUBLINGS);
+	return progress->stage != FAULT_NONE && progress->stage != FAULT_RETRYING;
 }
 
-void fault_trip(struct fault *fault, const struct fault_config *config, enum fault_cause cause,
-		const struct error *message, int64_t now_us)
+static bool is_final(const struct fault_progress *progress, const struct fault_config *config)
 {
-	fault->stage = FAULT_TRIPPED;
-	fault->cause = cause;
+	return progress->stage == FAULT_LATCHED ||
+	       (progress->stage == FAULT_TRIPPED && !progress->cleared &&
+		progress->retries >= config->retries);
+}
+
+static void send_event(const struct fault *fault, const struct event_sink *sink,
+		       enum panel_event_kind kind, const char *message)
+{
+	event_send(sink, kind, fault_codes[fault->progress.cause], message);
+}
+
+void fault_init(struct fault *fault)
+{
+	*fault = (struct fault){ .progress.healthy_since_us = NEVER };
+}
+
+void fault_save(const struct fault *fault, const struct fault_config *config,
+		struct fault_state *state, struct fault_progress *progress)
+{
+	*state = (struct fault_state){ is_final(&fault->progress, config), fault->progress.cause,
+				       fault->message };
+	*progress = fault->progress;
+}
+
+void fault_restore(struct fault *fault, const struct fault_state *state,
+		   const struct fault_progress *progress)
+{
+	fault->message = state->message;
+	if (progress)
+		fault->progress = *progress;
+	if (!state->latched)
+		return;
+	fault->progress.stage = FAULT_LATCHED;
+	fault->progress.cause = state->cause;
+}
+
+void fault_set_bad_pin(struct fault *fault, const struct signal *pin, int64_t now_us)
+{
+	if (!fault->bad_pin)
+		fault->bad_since_us = now_us;
+	fault->bad_pin = pin;
+}
+
+static void trip(struct fault *fault, const struct fault_config *config, enum fault_cause cause,
+		 const struct error *message, const struct event_sink *sink, int64_t now_us)
+{
+	const uint32_t retries = fault->progress.retries;
+
+	fault->progress = (struct fault_progress){
+		.stage = FAULT_TRIPPED,
+		.cause = cause,
+		.retries = retries,
+		.retry_us = now_us + backoff_after(config, retries),
+		.healthy_since_us = NEVER,
+	};
 	fault->message = *message;
-	fault->until_us = now_us + fault_backoff(config, fault->retries);
+	send_event(fault, sink, PANEL_EVENT_FAULT, message->text);
 }
 
-void fault_advance(struct fault *fault, const struct fault_config *config, bool down, bool healthy,
-		   int64_t now_us)
+static int64_t check_pin(struct fault *fault, const struct fault_config *config,
+			 const struct fault_inputs *inputs, const struct event_sink *sink,
+			 int64_t now_us)
 {
-	switch (fault->stage) {
-	case FAULT_NONE:
-		if (now_us >= fault->until_us)
-			fault->retries = 0;
-		break;
-	case FAULT_TRIPPED:
-		if (down)
-			fault->stage =
-				fault_is_final(fault, config) ? FAULT_LATCHED : FAULT_WAITING;
-		break;
-	case FAULT_WAITING:
-		if (now_us >= fault->until_us) {
-			fault->stage = FAULT_RETRYING;
-			fault->retries++;
-		}
-		break;
-	case FAULT_RETRYING:
-		if (healthy) {
-			fault->stage = FAULT_NONE;
-			fault->until_us = now_us + FAULT_FORGIVEN_US;
-		}
-		break;
-	case FAULT_LATCHED:
-		break;
+	const bool counts = inputs->lit && now_us >= inputs->check_from_us;
+	const int64_t debounced_us = fault->bad_since_us + config->debounce_us;
+	struct error message;
+
+	fault->pin_was_good = counts && (fault->pin_was_good || !fault->bad_pin);
+	if (!inputs->lit || forces_off(&fault->progress))
+		return NEVER;
+	if (!counts)
+		return inputs->check_from_us;
+	if (!fault->bad_pin)
+		return NEVER;
+	if (now_us < debounced_us)
+		return debounced_us;
+	error_set(&message, 0,
+		  "the backlight's driver reports a fault: %s is %s; check the lamps, their supply "
+		  "and the cable",
+		  fault->bad_pin->name, fault->bad_pin->level ? "low" : "high");
+	trip(fault, config, CAUSE_INVERTER, &message, sink, now_us);
+	return NEVER;
+}
+
+static void advance(struct fault *fault, const struct fault_config *config,
+		    const struct fault_inputs *inputs, const struct event_sink *sink,
+		    int64_t now_us)
+{
+	struct fault_progress *progress = &fault->progress;
+	const bool works = inputs->lit ? fault->pin_was_good
+				       : progress->cause == CAUSE_HARDWARE && inputs->settled;
+
+	if (progress->stage == FAULT_TRIPPED && inputs->down) {
+		progress->stage = is_final(progress, config) ? FAULT_LATCHED : FAULT_WAITING;
+		if (progress->stage == FAULT_LATCHED)
+			send_event(fault, sink, PANEL_EVENT_LATCHED, fault->message.text);
+	}
+	if (progress->stage == FAULT_WAITING &&
+	    (progress->cleared || now_us >= progress->retry_us)) {
+		progress->stage = FAULT_RETRYING;
+		progress->retries += !progress->cleared;
+	}
+	if (progress->stage == FAULT_RETRYING && works) {
+		progress->stage = FAULT_NONE;
+		send_event(fault, sink, PANEL_EVENT_RECOVERED, "the panel works again");
 	}
 }
 
-int64_t fault_due(const struct fault *fault)
+/* Only time with the lamp lit shows that it works. Returns when all retries are available again. */
+static int64_t count_healthy_time(struct fault_progress *progress, bool healthy, int64_t now_us)
 {
-	const bool forgiving = fault->stage == FAULT_NONE && fault->retries > 0;
+	if (healthy && progress->retries > 0) {
+		progress->healthy_since_us = MIN(progress->healthy_since_us, now_us);
+	} else if (progress->healthy_since_us != NEVER) {
+		progress->healthy_us += now_us - progress->healthy_since_us;
+		progress->healthy_since_us = NEVER;
+	}
+	if (progress->healthy_since_us == NEVER)
+		return NEVER;
 
-	return forgiving || fault->stage == FAULT_WAITING ? fault->until_us : NEVER;
+	const int64_t due_us = progress->healthy_since_us + BACKOFF_RESET_US - progress->healthy_us;
+	if (now_us < due_us)
+		return due_us;
+	progress->retries = 0;
+	return NEVER;
 }
 
-bool fault_forces_off(const struct fault *fault)
+int64_t fault_update(struct fault *fault, const struct fault_config *config,
+		     const struct fault_inputs *inputs, const struct event_sink *sink,
+		     int64_t now_us)
 {
-	return fault->stage != FAULT_NONE && fault->stage != FAULT_RETRYING;
+	struct fault_progress *progress = &fault->progress;
+	const int64_t pin_us = check_pin(fault, config, inputs, sink, now_us);
+
+	advance(fault, config, inputs, sink, now_us);
+
+	const int64_t healthy_us = count_healthy_time(
+		progress, progress->stage == FAULT_NONE && fault->pin_was_good, now_us);
+	return progress->stage == FAULT_WAITING ? progress->retry_us : MIN(pin_us, healthy_us);
 }
 
-bool fault_is_final(const struct fault *fault, const struct fault_config *config)
+void fault_write_worked(struct fault *fault)
 {
-	return fault->stage == FAULT_LATCHED ||
-	       (fault->stage == FAULT_TRIPPED && fault->retries >= config->retries);
+	fault->failed_writes = 0;
+}
+
+void fault_write_failed(struct fault *fault, const struct fault_config *config,
+			const struct error *message, bool rise, const struct event_sink *sink,
+			int64_t now_us)
+{
+	const bool stuck = ++fault->failed_writes >= WRITE_FAILURES_TO_LATCH;
+
+	if (!forces_off(&fault->progress))
+		trip(fault, config, CAUSE_HARDWARE, message, sink, now_us);
+	if (stuck && fault->progress.stage != FAULT_LATCHED) {
+		fault->progress.stage = FAULT_LATCHED;
+		fault->progress.cause = CAUSE_HARDWARE;
+		fault->message = *message;
+		send_event(fault, sink, PANEL_EVENT_LATCHED, message->text);
+	}
+	/* After a rise that failed, the power-down starts at once. */
+	if (!rise || fault->failed_writes > 1)
+		fault->next_write_us = now_us + (stuck ? WRITE_RETRY_LATCHED_US : WRITE_RETRY_US);
+}
+
+void fault_clear(struct fault *fault, const struct fault_config *config,
+		 const struct event_sink *sink)
+{
+	struct fault_progress *progress = &fault->progress;
+	const bool was_final = is_final(progress, config);
+
+	progress->retries = 0;
+	progress->cleared = true;
+	if (progress->stage == FAULT_LATCHED)
+		progress->stage = FAULT_NONE;
+	if (!was_final)
+		return;
+	fault->failed_writes = 0;
+	fault->next_write_us = 0;
+	send_event(fault, sink, PANEL_EVENT_CLEARED, "the fault was cleared");
+}
+
+struct fault_status fault_status(const struct fault *fault, const struct fault_config *config)
+{
+	const struct fault_progress *progress = &fault->progress;
+
+	return (struct fault_status){
+		.stage = progress->stage,
+		.cause = progress->cause,
+		.message = fault->message.text,
+		.retries = progress->retries,
+		.forces_off = forces_off(progress),
+		.final = is_final(progress, config),
+		.pin_was_good = fault->pin_was_good,
+		.write_is_stuck = fault->failed_writes >= WRITE_FAILURES_TO_LATCH,
+		.next_write_us = fault->next_write_us,
+	};
 }

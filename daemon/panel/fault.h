@@ -1,15 +1,17 @@
-/* A fault's life: tripped, waited out, retried, and then forgotten or latched. */
+/* Faults: the fault pin and failed writes, the pause before each retry, and the latch. */
 #pragma once
 
+#include "daemon/panel/event.h"
 #include "lib/model/config.h"
 
-/* After this long without a fault, all retries are available again. */
-#define FAULT_FORGIVEN_US (10 * MINUTE)
+/* A write that fails this often in a row latches the fault; it is then still tried, but seldom. */
+#define WRITE_FAILURES_TO_LATCH 4U
 
+/* A successor gets these as numbers, so new values must come last. */
 enum fault_stage {
 	FAULT_NONE,
 	FAULT_TRIPPED,  /* going down */
-	FAULT_WAITING,  /* down, until until_us */
+	FAULT_WAITING,  /* down, until retry_us */
 	FAULT_RETRYING, /* running again, but not yet seen healthy */
 	FAULT_LATCHED,
 };
@@ -22,29 +24,77 @@ enum fault_cause {
 
 extern const char *const fault_codes[CAUSE_COUNT];
 
-struct fault {
-	enum fault_stage stage;
+/* What is stored. A fault that is sure to latch counts as latched. */
+struct fault_state {
+	bool latched;
 	enum fault_cause cause;
 	struct error message;
-	uint32_t retries;
-	int64_t until_us;
-	int64_t bad_since_us; /* since when the fault pin reads bad, or NEVER */
 };
 
-/* The pause before a restart, after this many earlier ones. */
-int64_t fault_backoff(const struct fault_config *config, uint32_t restarts);
+/* What only a successor takes over. */
+struct fault_progress {
+	enum fault_stage stage;
+	enum fault_cause cause;
+	uint32_t retries;
+	int64_t retry_us;
+	bool cleared;       /* on the way down, so it starts again at once */
+	int64_t healthy_us; /* lit without a fault since the last retry, up to healthy_since_us */
+	int64_t healthy_since_us; /* NEVER while it is not so */
+};
 
-void fault_trip(struct fault *fault, const struct fault_config *config, enum fault_cause cause,
-		const struct error *message, int64_t now_us);
+/* Only fault.c uses the members. */
+struct fault {
+	struct fault_progress progress;
+	struct error message;
+	const struct signal *bad_pin; /* a fault pin that reads bad, or NULL */
+	int64_t bad_since_us;
+	bool pin_was_good;      /* since the lamp's start ended */
+	uint32_t failed_writes; /* in a row */
+	int64_t next_write_us;  /* after a failed write, the hardware is left alone until then */
+};
 
-/* Moves on by at most one stage. */
-void fault_advance(struct fault *fault, const struct fault_config *config, bool down, bool healthy,
-		   int64_t now_us);
+/* What the panel is doing. */
+struct fault_inputs {
+	bool lit, down, settled;
+	int64_t check_from_us; /* when the lamp's start ends, and the fault pin counts */
+};
 
-/* When time alone will let it move on. */
-int64_t fault_due(const struct fault *fault);
+struct fault_status {
+	enum fault_stage stage;
+	enum fault_cause cause;
+	const char *message;
+	uint32_t retries;
+	bool forces_off;
+	bool final; /* latched, or sure to be once the panel is down */
+	bool pin_was_good;
+	bool write_is_stuck; /* the same write keeps failing */
+	int64_t next_write_us;
+};
 
-bool fault_forces_off(const struct fault *fault);
+void fault_init(struct fault *fault);
 
-/* Latched, or sure to be once the panel is down. */
-bool fault_is_final(const struct fault *fault, const struct fault_config *config);
+void fault_save(const struct fault *fault, const struct fault_config *config,
+		struct fault_state *state, struct fault_progress *progress);
+
+/* The progress may be NULL. */
+void fault_restore(struct fault *fault, const struct fault_state *state,
+		   const struct fault_progress *progress);
+
+/* The pin is borrowed from the config, and NULL if none reads bad. */
+void fault_set_bad_pin(struct fault *fault, const struct signal *pin, int64_t now_us);
+
+/* Returns when to call again. */
+int64_t fault_update(struct fault *fault, const struct fault_config *config,
+		     const struct fault_inputs *inputs, const struct event_sink *sink,
+		     int64_t now_us);
+
+void fault_write_worked(struct fault *fault);
+void fault_write_failed(struct fault *fault, const struct fault_config *config,
+			const struct error *message, bool rise, const struct event_sink *sink,
+			int64_t now_us);
+
+/* Releases the latch, ends the pause, and makes all retries available again. */
+void fault_clear(struct fault *fault, const struct fault_config *config,
+		 const struct event_sink *sink);
+
+struct fault_status fault_status(const struct fault *fault, const struct fault_config *config);

@@ -1,20 +1,105 @@
 /*
- * One module as a state machine with no I/O and no clock. Its owner asks panel_next what to do,
- * does it, and reports back. It holds no memory of its own, so a copy is a snapshot.
+ * One panel as a state machine with no I/O and no clock. It joins the control, the faults, the
+ * module's functions and the sequencer. Its owner asks panel_next what to do, does it, and reports
+ * the result. After any other call that changes the panel, ask panel_next again.
  */
 #pragma once
 
-#include "daemon/functions/memc-pins.h"
-#include "daemon/functions/registers.h"
+#include "daemon/control/control.h"
 #include "daemon/functions/video-validity.h"
 #include "daemon/panel/fault.h"
-#include "lib/model/dimming.h"
-#include "lib/model/settings.h"
-#include "lib/model/status.h"
 #include "lib/sequencer/history.h"
 
-/* A call that fails this often in a row latches the fault; it is then still tried, but seldom. */
-#define CALL_ATTEMPTS 4U
+struct panel;
+
+/* The config is borrowed. Events are sent from within the functions below. */
+struct panel *panel_new(const struct config *config, struct event_sink sink);
+void panel_free(struct panel *panel);
+const struct config *panel_config(const struct panel *panel);
+
+/* What the lines showed when the hardware was opened. */
+struct found {
+	signal_set high; /* among the wired outputs, pins and inputs */
+	uint32_t duty;
+	bool levels_unknown; /* some of those are a guess */
+};
+
+void panel_adopt(struct panel *panel, const struct found *found, int64_t now_us);
+
+/* What is stored. */
+struct panel_state {
+	struct control_state control;
+	struct fault_state fault;
+};
+
+/* What only a successor takes over. Its times are monotonic, so they mean nothing after a boot. */
+struct panel_progress {
+	struct control_progress control;
+	struct fault_progress fault;
+	struct video_backoff video;
+	bool writes_pending; /* the module may not have all settings yet */
+};
+
+void panel_save(const struct panel *panel, struct panel_state *state,
+		struct panel_progress *progress);
+
+/*
+ * Call it after panel_adopt. With no progress this is a new start, so on_start and stagger apply.
+ */
+void panel_restore(struct panel *panel, const struct panel_state *state,
+		   const struct panel_progress *progress);
+
+/* Commands */
+
+/* All or nothing: -ENOTSUP for a setting not offered, -ENOTRECOVERABLE under a latched fault. */
+int panel_set(struct panel *panel, const struct change *change, int64_t now_us,
+	      struct error *error);
+int panel_refuse_latched(const struct panel *panel, struct error *error);
+
+/* A power-up that follows waits for this panel's share of the stagger. */
+void panel_clear_fault(struct panel *panel, int64_t stagger_us);
+
+int panel_auto_blank(struct panel *panel, struct error *error);
+void panel_resume(struct panel *panel);
+
+/* NULL goes back to the config's. */
+void panel_set_schedule(struct panel *panel, const struct schedule *schedule);
+
+/* Keeps the panel off for REASON_STOP or REASON_RELOAD, or ends that. */
+void panel_keep_off(struct panel *panel, enum reason reason, bool off);
+
+/* Inputs */
+
+void panel_input(struct panel *panel, unsigned signal, bool level, int64_t now_us);
+
+/* The connector's mode, or NULL and the reason. With neither, it has not been read yet. */
+void panel_connector(struct panel *panel, const struct video_mode *mode,
+		     const struct error *absence);
+
+/* The wall clock. Set it at each next_change_s, before a command, and when the config changes. */
+void panel_set_time(struct panel *panel, int64_t time_s);
+
+struct sensors *panel_sensors(struct panel *panel);
+
+/* Actions */
+
+/*
+ * Returns an action that the guard has allowed and that is due now, or ACTION_NONE. After
+ * ACTION_SET it returns no other until it has the result. An action on a signal that is not wired
+ * is reported as done at once: its waits still count.
+ */
+struct action panel_next(struct panel *panel, int64_t now_us);
+
+/* now_us is when the write was confirmed. `moved`: the line may have changed all the same. */
+void panel_done(struct panel *panel, const struct action *action, int64_t now_us);
+void panel_failed(struct panel *panel, const struct action *action, bool moved, const char *cause,
+		  int64_t now_us);
+
+/* A transfer is under way until this, and panel_next goes on meanwhile. `failure` may be NULL. */
+void panel_transferred(struct panel *panel, const struct action *action, uint32_t value,
+		       const char *failure, int64_t now_us);
+
+/* The status, as the last panel_next left it. Its pointers last until the next change. */
 
 enum inverter {
 	INVERTER_OK,
@@ -24,129 +109,26 @@ enum inverter {
 	INVERTER_UNKNOWN,
 };
 
-enum panel_event_kind {
-	PANEL_EVENT_FAULT,     /* the panel is going down, and will be tried again or latched */
-	PANEL_EVENT_LATCHED,   /* it is down, and stays so */
-	PANEL_EVENT_RECOVERED, /* a retry has worked */
-	PANEL_EVENT_CLEARED,
-	PANEL_EVENT_DEADLINE, /* an edge came later than a maximum */
-	PANEL_EVENT_REFUSED,  /* a command that has no other way to be answered */
-	PANEL_EVENT_WARNING,
-};
+struct panel_status {
+	struct control_status control;
+	const struct decision *decision;
+	struct fault_status fault;
+	struct video_status video;
 
-/* Something that happened, for the log and for subscribers. */
-struct panel_event {
-	enum panel_event_kind kind;
-	const char *code;
-	const char *message;
-};
-
-typedef void panel_event_handler(void *data, const struct panel_event *event);
-
-struct panel {
-	const struct config *config; /* borrowed */
-	panel_event_handler *notify;
-	void *notify_data;
-
-	struct settings settings; /* as wanted */
-	enum power ceiling;       /* the hardware goes no higher, whatever the settings say */
-	int32_t brightness_cap;   /* nor brighter */
-	int64_t held_until_us;    /* nor higher than it is, until then */
-	struct history history;
-	signal_set inputs; /* those that are high */
-	struct memc_pins memc_pins;
-	struct registers registers;
-	struct video_validity video;
-	struct fade fade;
-	struct fault fault;
-	uint32_t failed_calls; /* in a row */
-	int64_t retry_us;      /* after a failed call, the hardware is left alone until then */
-	bool levels_unknown;   /* a line may not be where the history has it, until all are low */
+	enum phase phase;
+	enum inverter inverter;
+	signal_set high;       /* outputs */
+	signal_set bad_inputs; /* wired inputs that are not at their good level */
+	uint32_t duty;
+	bool lit;
+	bool settled;
+	bool bus_stalled;        /* it would be settled, had the bus not been given up */
+	const char *bus_problem; /* or "" */
+	event_set next_events;   /* of the action that it waits to make, or 0 */
 	uint32_t missed_deadlines;
 
-	/* What the last panel_next found. */
-	enum power goal;
-	struct action pending; /* the next action, due or not */
-	bool judged;           /* lit, and past the strike */
-	bool proven;           /* and since then the fault pin has been good */
-	bool staggered;        /* waiting for its turn to power up */
-	bool awaits_video;
-	bool settled;
-	bool writes_pending; /* the module may have yet to be told something */
-	bool stalled;        /* it would be settled, had the bus not been given up */
+	bool can_pause; /* no maximum is running, and no write or transfer is under way */
+	bool down;      /* all is low, or a line that keeps failing prevents that */
 };
 
-/* What the lines showed at the start. */
-struct found {
-	signal_set high; /* among the wired outputs, pins and inputs */
-	uint32_t duty;
-	bool levels_unknown; /* some of those are a guess */
-};
-
-/* What outlives the process. */
-struct panel_state {
-	struct settings settings;
-	bool latched;
-	enum fault_cause cause;
-	struct error message;
-	bool writes_pending;
-};
-
-/* Starts with the initial settings; notify is called from within the functions below. */
-void panel_init(struct panel *panel, const struct config *config, panel_event_handler *notify,
-		void *notify_data);
-void panel_adopt(struct panel *panel, const struct found *found, int64_t now_us);
-
-/* A fault that is sure to latch counts as latched. */
-void panel_save(const struct panel *panel, struct panel_state *state);
-void panel_restore(struct panel *panel, const struct panel_state *state);
-
-/* All or nothing: -ENOTSUP for a setting not offered, -ENOTRECOVERABLE under a latched fault. */
-int panel_set(struct panel *panel, const struct change *change, int64_t now_us,
-	      struct error *error);
-
-/* The same with no check, for a change of power or brightness that is known to be in range. */
-void panel_steer(struct panel *panel, const struct change *change, int64_t now_us);
-
-/* Holds a power-up back by a share of the span that depends only on the panel's id. */
-void panel_stagger(struct panel *panel, int64_t span_us, int64_t now_us);
-
-int panel_refuse_latched(const struct panel *panel, struct error *error);
-void panel_clear_fault(struct panel *panel);
-void panel_input(struct panel *panel, unsigned signal, bool level, int64_t now_us);
-
-/* Starts the module's own brief blanking. */
-int panel_blink(struct panel *panel, struct error *error);
-
-/* The connector's mode, or NULL and the reason. With neither, it has yet to be read. */
-void panel_connector(struct panel *panel, const struct video_mode *mode,
-		     const struct error *absence);
-
-/*
- * Returns an action that the guard has allowed and that is due now, or ACTION_REST. Ask again
- * after each call to any function here. An action on a signal that is not wired is reported as
- * done at once: its waits still count.
- */
-struct action panel_next(struct panel *panel, int64_t now_us);
-
-/* now_us is when the hardware call returned. `moved`: the line may have changed all the same. */
-void panel_done(struct panel *panel, const struct action *action, int64_t now_us);
-void panel_failed(struct panel *panel, const struct action *action, bool moved, const char *cause,
-		  int64_t now_us);
-
-/* A transfer is under way until this, and panel_next goes on meanwhile. `failure` may be NULL. */
-void panel_transferred(struct panel *panel, const struct action *action, uint32_t value,
-		       const char *failure, int64_t now_us);
-
-/* These describe the panel as the last panel_next left it. */
-enum phase panel_phase(const struct panel *panel);
-enum inverter panel_inverter(const struct panel *panel);
-bool panel_is_lit(const struct panel *panel);
-bool panel_is_running(const struct panel *panel); /* in standby or above */
-signal_set panel_bad_inputs(const struct panel *panel, enum signal_kind kind);
-
-/* No deadline is running and no transfer is under way. */
-bool panel_can_pause(const struct panel *panel);
-
-/* All is low, or a line that keeps failing bars the way there. */
-bool panel_is_down(const struct panel *panel);
+void panel_describe(const struct panel *panel, struct panel_status *status);

@@ -23,9 +23,9 @@ struct client {
 	struct buffer in, out;
 	unsigned waiting;
 	bool at_end;       /* it will send no more */
-	bool deaf;         /* it will read no more */
+	bool not_reading;  /* it will read no more */
 	bool skipping;     /* the rest of a line that was too long */
-	bool status_stale; /* a change was not sent, for want of room */
+	bool status_stale; /* a change was not sent, because the buffer was full */
 	bool serving;
 };
 
@@ -50,7 +50,7 @@ static bool is_finished(const struct client *client)
 	const bool expects_more =
 		client->out.length || client->waiting || client->origin.subscribed;
 
-	return client->at_end && !client->in.length && (client->deaf || !expects_more);
+	return client->at_end && !client->in.length && (client->not_reading || !expects_more);
 }
 
 /* A socket that can be written is ready at once, so EPOLLOUT also asks for the next turn. */
@@ -64,9 +64,9 @@ static void watch(const struct client *client)
 				      (reads ? EPOLLIN : 0) | (turn ? EPOLLOUT : 0));
 }
 
-static void go_deaf(struct client *client)
+static void stop_sending(struct client *client)
 {
-	client->deaf = true;
+	client->not_reading = true;
 	client->status_stale = false;
 	buffer_release(&client->out);
 }
@@ -81,7 +81,7 @@ static void flush(struct client *client)
 	if (sent >= 0)
 		buffer_consume(&client->out, (size_t)sent);
 	else if (errno != EAGAIN)
-		go_deaf(client);
+		stop_sending(client);
 }
 
 static void end_line(struct client *client)
@@ -89,7 +89,7 @@ static void end_line(struct client *client)
 	buffer_add(&client->out, "\n");
 	if (client->out.failed || client->out.length > DROP_BYTES) {
 		shutdown(client->fd, SHUT_RDWR);
-		go_deaf(client);
+		stop_sending(client);
 	}
 }
 
@@ -97,7 +97,7 @@ static void on_reply(struct origin *origin, const struct buffer *reply)
 {
 	struct client *client = (struct client *)origin;
 
-	if (reply && !client->deaf) {
+	if (reply && !client->not_reading) {
 		buffer_add_bytes(&client->out, reply->data, reply->length);
 		end_line(client);
 	}
@@ -107,7 +107,7 @@ static void on_reply(struct origin *origin, const struct buffer *reply)
 
 static void notify(struct client *client, const char *method, const char *params)
 {
-	if (!client->origin.subscribed || client->deaf)
+	if (!client->origin.subscribed || client->not_reading)
 		return;
 	rpc_write_notification(&client->out, method, params);
 	end_line(client);
@@ -119,7 +119,7 @@ void client_send_status(struct client *client)
 {
 	client->status_stale = client->origin.subscribed && is_paused(client);
 	if (!client->status_stale)
-		notify(client, "panel.changed", client->api->status.data);
+		notify(client, "panel.changed", api_status(client->api));
 }
 
 void client_send_event(struct client *client, const char *event)
@@ -149,14 +149,14 @@ static void serve_line(struct client *client)
 	buffer_consume(&client->in, length + (end != NULL));
 }
 
-/* One line a turn, so that edges and other clients get theirs. */
+/* One line in each turn of the loop, so that edges and other clients are not delayed. */
 static int on_ready(sd_event_source *source, int fd, uint32_t events, void *data)
 {
 	struct client *client = data;
 
 	client->serving = true;
 	if (events & (EPOLLHUP | EPOLLERR))
-		go_deaf(client);
+		stop_sending(client);
 	if (events & (EPOLLIN | EPOLLHUP | EPOLLERR) && !client->at_end && !has_line(client))
 		receive(client);
 	if (has_line(client) && !is_paused(client))

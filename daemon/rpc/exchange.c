@@ -3,27 +3,17 @@
 #include <errno.h>
 #include <stdlib.h>
 
-#include "daemon/rpc/call.h"
-
-#define MAX_WAITING 1024U
-#define MAX_WAITING_PER_ORIGIN 128U
-
 /* A batch is answered in one go, so the work that it can ask for is bounded by its reply. */
 #define BATCH_MAX_REPLY_BYTES ((size_t)512 * 1024)
 
 struct exchange {
-	struct origin *origin; /* NULL once it is gone */
+	struct api *api;
+	struct origin *origin;
+	bool cancelled; /* the origin is going away */
 	struct buffer out;
 	bool batch;
 	unsigned holds; /* one while it is being read, and one for each pending call */
 };
-
-int exchange_refuse_read_only(struct error *error)
-{
-	return error_set(error, -EACCES,
-			 "MQTT is read-only for this panel; use its socket, or remove read_only "
-			 "from its config");
-}
 
 static enum rpc_code exchange_code(int error)
 {
@@ -32,7 +22,7 @@ static enum rpc_code exchange_code(int error)
 		enum rpc_code code;
 	} codes[] = {
 		{ -ENOSYS, RPC_NO_METHOD },      { -EINVAL, RPC_INVALID_PARAMS },
-		{ -ENOENT, RPC_INVALID_PARAMS }, { -ENOTSUP, RPC_LACKING },
+		{ -ENOENT, RPC_INVALID_PARAMS }, { -ENOTSUP, RPC_NOT_SUPPORTED },
 		{ -EPERM, RPC_FORBIDDEN },       { -ENOTRECOVERABLE, RPC_LATCHED },
 		{ -EIO, RPC_HARDWARE },          { -EACCES, RPC_NOT_PERMITTED },
 		{ -ECANCELED, RPC_REPLACED },
@@ -66,7 +56,7 @@ static void exchange_drop_hold(struct exchange *exchange)
 		return;
 	if (exchange->batch && exchange->out.length)
 		buffer_add(&exchange->out, "]");
-	if (exchange->origin)
+	if (!exchange->cancelled)
 		exchange->origin->reply(
 			exchange->origin,
 			exchange->out.length && !exchange->out.failed ? &exchange->out : NULL);
@@ -74,57 +64,46 @@ static void exchange_drop_hold(struct exchange *exchange)
 	free(exchange);
 }
 
-int call_check_room(const struct call *call, struct error *error)
+/* A request that is answered later. */
+struct pending {
+	struct exchange *exchange;
+	json_t *id;
+};
+
+static void on_wait_ended(void *data, int code, const struct error *error)
 {
-	if (call->api->waiting_count < MAX_WAITING &&
-	    *call->origin->waiting < MAX_WAITING_PER_ORIGIN)
-		return 0;
-	return error_set(error, -EACCES,
-			 "too many commands are waiting (the limit is %u for a connection and %u "
-			 "in all); send it without \"wait\", or later",
-			 MAX_WAITING_PER_ORIGIN, MAX_WAITING);
+	struct pending *pending = data;
+	struct exchange *exchange = pending->exchange;
+
+	exchange->cancelled |= code == -ESHUTDOWN;
+	--*exchange->origin->waiting;
+	answer(exchange, pending->id, code, api_status(exchange->api), error);
+	exchange_drop_hold(exchange);
+	json_decref(pending->id);
+	free(pending);
 }
 
-static int call_suspend(const struct call *call, struct error *error)
+static int suspend(struct exchange *exchange, struct wait wait, json_t *id, struct error *error)
 {
-	struct call *kept = malloc(sizeof(*kept));
-	struct call **end = &call->api->waiting;
+	struct pending *pending = malloc(sizeof(*pending));
 
-	if (!kept)
+	wait.owner = exchange->origin;
+	wait.ended = on_wait_ended;
+	wait.data = pending;
+	if (!pending || waits_add(api_waits(exchange->api), &wait) < 0) {
+		free(pending);
 		return error_set(error, -ENOMEM, "out of memory");
-	*kept = (struct call){ .api = call->api,
-			       .origin = call->origin,
-			       .awaits = call->awaits,
-			       .awaited = call->awaited,
-			       .exchange = call->exchange,
-			       .id = json_incref(call->id) };
-	while (*end)
-		end = &(*end)->next;
-	*end = kept;
-	kept->api->waiting_count++;
-	++*kept->origin->waiting;
-	kept->exchange->holds++;
+	}
+	*pending = (struct pending){ exchange, json_incref(id) };
+	++*exchange->origin->waiting;
+	exchange->holds++;
 	return CALL_PENDING;
 }
 
-void call_resume(struct call *call, int code, const char *result, const struct error *error)
+static int dispatch(const struct exchange *exchange, struct call *call, const char *method,
+		    struct error *error)
 {
-	struct call **link = &call->api->waiting;
-
-	while (*link != call)
-		link = &(*link)->next;
-	*link = call->next;
-	call->api->waiting_count--;
-	--*call->origin->waiting;
-	answer(call->exchange, call->id, code, result, error);
-	exchange_drop_hold(call->exchange);
-	json_decref(call->id);
-	free(call);
-}
-
-static int dispatch(struct call *call, const char *method, struct error *error)
-{
-	if (call->exchange->out.length > BATCH_MAX_REPLY_BYTES)
+	if (exchange->out.length > BATCH_MAX_REPLY_BYTES)
 		return error_set(error, -EACCES,
 				 "the reply to this batch has passed the limit of %zu KiB; send "
 				 "the rest apart",
@@ -136,11 +115,7 @@ static void handle(struct api *api, struct exchange *exchange, json_t *message)
 {
 	struct rpc_request request;
 	const char *problem = rpc_read_request(message, &request);
-	struct call call = { .api = api,
-			     .origin = exchange->origin,
-			     .params = request.params,
-			     .exchange = exchange,
-			     .id = request.id };
+	struct call call = { .api = api, .origin = exchange->origin, .params = request.params };
 	struct error error;
 
 	if (problem) {
@@ -148,13 +123,13 @@ static void handle(struct api *api, struct exchange *exchange, json_t *message)
 		return;
 	}
 
-	int r = dispatch(&call, request.method, &error);
+	int r = dispatch(exchange, &call, request.method, &error);
 	if (r == CALL_PENDING) {
-		r = request.id ? call_suspend(&call, &error) : 0;
-		api->host.reconcile(api->host_data);
+		r = request.id ? suspend(exchange, call.wait, request.id, &error) : 0;
+		api_run_panel(api);
 	}
 	if (r != CALL_PENDING)
-		answer(exchange, request.id, r, call.result ? call.result : api->status.data,
+		answer(exchange, request.id, r, call.result ? call.result : api_status(api),
 		       &error);
 	buffer_release(&call.scratch);
 }
@@ -174,7 +149,7 @@ static void handle_batch(struct api *api, struct exchange *exchange, json_t *bat
 	for (size_t i = 0; i < size; i++) {
 		handle(api, exchange, json_array_get(batch, i));
 		/* An edge that has come due meanwhile does not wait for the rest. */
-		api->host.reconcile(api->host_data);
+		api_run_panel(api);
 	}
 }
 
@@ -187,7 +162,7 @@ void exchange_start(struct api *api, struct origin *origin, const char *text, si
 		origin->reply(origin, NULL);
 		return;
 	}
-	*exchange = (struct exchange){ .origin = origin, .holds = 1 };
+	*exchange = (struct exchange){ .api = api, .origin = origin, .holds = 1 };
 
 	json_t *message = rpc_parse(text, length, &problem);
 	if (!message)
@@ -202,11 +177,5 @@ void exchange_start(struct api *api, struct origin *origin, const char *text, si
 
 void exchange_forget(struct api *api, const struct origin *origin)
 {
-	for (struct call *call = api->waiting, *next = NULL; call; call = next) {
-		next = call->next;
-		if (call->origin != origin)
-			continue;
-		call->exchange->origin = NULL;
-		call_resume(call, 0, "null", NULL);
-	}
+	waits_cancel(api_waits(api), origin);
 }

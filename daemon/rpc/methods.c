@@ -1,19 +1,42 @@
-/* The method table. */
+#include "daemon/rpc/methods.h"
+
 #include <errno.h>
 #include <string.h>
 
-#include "daemon/panel/target.h"
-#include "daemon/rpc/call.h"
-#include "daemon/rpc/describe.h"
+#include "daemon/functions/functions.h"
+#include "daemon/rpc/status-json.h"
+#include "daemon/rpc/trace-json.h"
+#include "lib/base/clock.h"
 #include "lib/base/text.h"
 #include "protocol/openrpc.h"
 #include "protocol/schedule-json.h"
 #include "protocol/settings-json.h"
 #include "protocol/video-json.h"
 
-static void reconcile(const struct call *call)
+#define MAX_WAITING 1024U
+#define MAX_WAITING_PER_ORIGIN 128U
+
+static const struct api_host *host_of(const struct call *call)
 {
-	call->api->host.reconcile(call->api->host_data);
+	return api_host(call->api);
+}
+
+int method_refuse_read_only(struct error *error)
+{
+	return error_set(error, -EACCES,
+			 "MQTT is read-only for this panel; use its socket, or remove read_only "
+			 "from its config");
+}
+
+static int check_room(const struct call *call, struct error *error)
+{
+	if (waits_count(api_waits(call->api)) < MAX_WAITING &&
+	    *call->origin->waiting < MAX_WAITING_PER_ORIGIN)
+		return 0;
+	return error_set(error, -EACCES,
+			 "too many commands are waiting (the limit is %u for a connection and %u "
+			 "in all); send it without \"wait\", or later",
+			 MAX_WAITING_PER_ORIGIN, MAX_WAITING);
 }
 
 static int use_scratch(struct call *call, struct error *error)
@@ -37,7 +60,7 @@ static int method_status(struct call *call, struct error *error)
 
 static int method_info(struct call *call, struct error *error)
 {
-	call->result = call->api->info.data;
+	call->result = api_info(call->api);
 	return 0;
 }
 
@@ -53,16 +76,16 @@ static int method_set(struct call *call, struct error *error)
 	int r = command_from_json(&command, call->params, error);
 
 	if (r == 0 && command.wait)
-		r = call_check_room(call, error);
+		r = check_room(call, error);
 	if (r == 0)
 		r = api_apply(call->api, &command.change, error);
 	if (r < 0)
 		return r;
 	if (command.wait) {
-		call->awaited = command.change;
+		call->wait = (struct wait){ .kind = WAIT_SETTLED, .change = command.change };
 		return CALL_PENDING;
 	}
-	reconcile(call);
+	api_run_panel(call->api);
 	return 0;
 }
 
@@ -76,40 +99,51 @@ static int method_subscribe(struct call *call, struct error *error)
 	return 0;
 }
 
+/* Sent to many panels, it has the config's stagger unless it brings its own. */
 static int method_clear_fault(struct call *call, struct error *error)
 {
-	panel_clear_fault(call->api->panel);
-	call->api->storage_loss.text[0] = '\0';
-	reconcile(call);
+	const json_t *stagger = json_object_get(call->params, "stagger");
+	struct command command = { .change.stagger_us = call->origin->to_many
+								? api_config(call->api)->stagger_us
+								: 0 };
+	const int r = stagger ? command_add_json(&command, "stagger", stagger, error) : 0;
+
+	if (r < 0)
+		return r;
+	panel_clear_fault(host_of(call)->panel, command.change.stagger_us);
+	persistence_clear_loss(host_of(call)->persistence);
+	api_run_panel(call->api);
 	return 0;
 }
 
 static int method_auto_blank(struct call *call, struct error *error)
 {
-	const int r = panel_blink(call->api->panel, error);
+	const int r = panel_auto_blank(host_of(call)->panel, error);
 
-	reconcile(call);
+	api_run_panel(call->api);
 	return r;
 }
 
 static int method_video_check(struct call *call, struct error *error)
 {
-	const struct panel *panel = call->api->panel;
+	const struct config *config = api_config(call->api);
 	const json_t *modeline = json_object_get(call->params, "modeline");
 	const json_t *rate = json_object_get(call->params, "frame_rate");
 	const json_t *stereo = json_object_get(call->params, "stereo");
 	struct change change = { .given = 0 };
+	struct panel_status status;
 	json_t *report = NULL;
 
 	if (modeline ? rate || !json_is_string(modeline) : !json_is_number(rate))
 		return error_set(error, -EINVAL,
 				 "give either \"modeline\", a string to check, or \"frame_rate\", "
 				 "a number to get a mode for");
-	target_settings(panel, &change.settings);
+	panel_describe(host_of(call)->panel, &status);
+	functions_effective_settings(config, status.control.settings, &change.settings);
 
 	int r = stereo ? change_add_json(&change, SETTING_STEREO, stereo, error) : 0;
 	if (r == 0)
-		r = video_report(&panel->config->profile, json_string_value(modeline),
+		r = video_report(&config->profile, json_string_value(modeline),
 				 json_number_value(rate), change.settings.values[SETTING_STEREO],
 				 &report, error);
 	return r < 0 ? r : use_json(call, report, error);
@@ -117,25 +151,22 @@ static int method_video_check(struct call *call, struct error *error)
 
 static int method_resume(struct call *call, struct error *error)
 {
-	policy_resume(call->api->policy);
-	reconcile(call);
+	panel_resume(host_of(call)->panel);
+	api_run_panel(call->api);
 	return 0;
 }
 
 static int method_reset_lamp(struct call *call, struct error *error)
 {
-	struct policy *policy = call->api->policy;
-
-	reconcile(call);
-	usage_reset_lamp(&policy->usage);
-	policy->shown.backlight_us = policy->shown.lamp_starts = 0;
-	reconcile(call);
+	api_run_panel(call->api);
+	usage_reset_lamp(host_of(call)->usage);
+	api_run_panel(call->api);
 	return 0;
 }
 
 static int method_schedule_get(struct call *call, struct error *error)
 {
-	return use_json(call, describe_schedule(call->api), error);
+	return use_json(call, schedule_report(host_of(call)->panel, clock_wall() / SECOND), error);
 }
 
 static int method_schedule_set(struct call *call, struct error *error)
@@ -146,32 +177,32 @@ static int method_schedule_set(struct call *call, struct error *error)
 
 	if (r < 0)
 		return r;
-	policy_replace_schedule(call->api->policy, json_is_null(lines) ? NULL : &schedule);
-	call->api->host.reschedule(call->api->host_data);
-	reconcile(call);
+	panel_set_schedule(host_of(call)->panel, json_is_null(lines) ? NULL : &schedule);
+	host_of(call)->read_clock(host_of(call)->data);
+	api_run_panel(call->api);
 	return method_schedule_get(call, error);
 }
 
 static int method_reload(struct call *call, struct error *error)
 {
-	const int r = call_check_room(call, error);
+	const int r = check_room(call, error);
 
 	if (r < 0)
 		return r;
-	call->awaits = AWAIT_RELOAD;
-	call->api->host.reload(call->api->host_data);
+	call->wait.kind = WAIT_RELOAD;
+	host_of(call)->request_reload(host_of(call)->data);
 	return CALL_PENDING;
 }
 
 static int method_trace(struct call *call, struct error *error)
 {
-	describe_trace(call->api, &call->scratch);
+	trace_to_json(driver_trace(host_of(call)->driver), &call->scratch);
 	return use_scratch(call, error);
 }
 
 static int require_simulator(const struct call *call, struct error *error)
 {
-	if (call->api->host.inject)
+	if (host_of(call)->simulated)
 		return 0;
 	return error_set(error, -ENOTSUP,
 			 "this is real hardware; the sim methods need paneld --simulate");
@@ -203,7 +234,7 @@ static int method_inject(struct call *call, struct error *error)
 	int r = require_simulator(call, error);
 
 	if (r == 0)
-		r = find_input(call->api->panel->config,
+		r = find_input(api_config(call->api),
 			       json_string_value(json_object_get(call->params, "signal")), error);
 	if (r < 0)
 		return r;
@@ -212,13 +243,12 @@ static int method_inject(struct call *call, struct error *error)
 		return error_set(
 			error, -EINVAL,
 			"\"value\" must be 0, 1, or null to give the input back to the model");
-	call->api->host.inject(call->api->host_data, (unsigned)r, (int)level);
+	driver_inject(host_of(call)->driver, (unsigned)r, (int)level);
 	return 0;
 }
 
 static int method_sim_status(struct call *call, struct error *error)
 {
-	const struct api *api = call->api;
 	const int r = require_simulator(call, error);
 	struct settings module;
 
@@ -226,14 +256,14 @@ static int method_sim_status(struct call *call, struct error *error)
 		return r;
 	settings_init(&module);
 
-	const json_int_t complaints = api->host.simulation(api->host_data, &module);
+	const json_int_t violations = driver_describe_simulation(host_of(call)->driver, &module);
 	json_t *settings = json_object();
 
 	settings_to_json(&module,
-			 settings_offered(api->panel->config) & ~BIT(SETTING_POWER) &
+			 settings_offered(api_config(call->api)) & ~BIT(SETTING_POWER) &
 				 ~BIT(SETTING_BRIGHTNESS),
 			 settings);
-	return use_json(call, json_pack("{s:I,s:o}", "complaints", complaints, "module", settings),
+	return use_json(call, json_pack("{s:I,s:o}", "complaints", violations, "module", settings),
 			error);
 }
 
@@ -253,7 +283,7 @@ static const struct method {
 	{ "panel.set", method_set, NULL, CHANGES },
 	{ "panel.info", method_info, NO_PARAMS, READS },
 	{ "panel.subscribe", method_subscribe, NO_PARAMS, READS },
-	{ "panel.clear_fault", method_clear_fault, NO_PARAMS, CHANGES },
+	{ "panel.clear_fault", method_clear_fault, PARAMS("stagger"), CHANGES },
 	{ "panel.trace", method_trace, NO_PARAMS, READS },
 	{ "panel.reload", method_reload, NO_PARAMS, CHANGES },
 	{ "panel.auto_blank", method_auto_blank, NO_PARAMS, CHANGES },
@@ -306,7 +336,7 @@ int method_call(struct call *call, const char *method, struct error *error)
 			continue;
 
 		if (methods[i].effect == CHANGES && call->origin->read_only)
-			return exchange_refuse_read_only(error);
+			return method_refuse_read_only(error);
 
 		const int r = check_params(&methods[i], call->params, error);
 		return r < 0 ? r : methods[i].run(call, error);

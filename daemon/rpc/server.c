@@ -15,10 +15,10 @@ struct server {
 	struct api *api;
 	struct listener listener;
 	sd_event_source *source, *retry;
-	struct seat {
+	struct connection {
 		struct client *client;
 		pid_t pid;
-	} seats[MAX_CLIENTS];
+	} connections[MAX_CLIENTS];
 	unsigned count;
 };
 
@@ -27,7 +27,7 @@ static void on_changed(void *data, const char *status)
 	const struct server *server = data;
 
 	for (unsigned i = 0; i < server->count; i++)
-		client_send_status(server->seats[i].client);
+		client_send_status(server->connections[i].client);
 }
 
 static void on_event(void *data, const char *event)
@@ -35,7 +35,7 @@ static void on_event(void *data, const char *event)
 	const struct server *server = data;
 
 	for (unsigned i = 0; i < server->count; i++)
-		client_send_event(server->seats[i].client, event);
+		client_send_event(server->connections[i].client, event);
 }
 
 static void on_done(void *data, struct client *client)
@@ -43,38 +43,39 @@ static void on_done(void *data, struct client *client)
 	struct server *server = data;
 	unsigned i = 0;
 
-	while (server->seats[i].client != client)
+	while (server->connections[i].client != client)
 		i++;
-	server->seats[i] = server->seats[--server->count];
+	server->connections[i] = server->connections[--server->count];
 	client_free(client);
 }
 
-static unsigned seats_of(const struct server *server, pid_t pid)
+static unsigned connections_of(const struct server *server, pid_t pid)
 {
 	unsigned count = 0;
 
 	for (unsigned i = 0; i < server->count; i++)
-		count += server->seats[i].pid == pid;
+		count += server->connections[i].pid == pid;
 	return count;
 }
 
-/* When all seats are taken, a process that holds most of them gives one up to any other. */
+/* At the limit, if one process holds over half of the connections, one of those is closed. */
 static bool make_room(struct server *server, pid_t newcomer)
 {
 	if (server->count < MAX_CLIENTS)
 		return true;
 	for (unsigned i = server->count; i-- > 0;) {
-		const struct seat *seat = &server->seats[i];
+		const struct connection *connection = &server->connections[i];
 
-		if (seat->pid != newcomer && seats_of(server, seat->pid) > MAX_CLIENTS / 2) {
-			on_done(server, seat->client);
+		if (connection->pid != newcomer &&
+		    connections_of(server, connection->pid) > MAX_CLIENTS / 2) {
+			on_done(server, connection->client);
 			return true;
 		}
 	}
 	return false;
 }
 
-static void turn_away(int fd)
+static void refuse_connection(int fd)
 {
 	struct buffer line = { 0 };
 	struct error error;
@@ -101,8 +102,8 @@ static int on_connection(sd_event_source *source, int listening, uint32_t events
 	socklen_t size = sizeof(peer);
 
 	if (fd < 0) {
-		/* Short of descriptors or memory, the socket stays ready: pause instead of
-		 * spinning. */
+		/* With no descriptor or memory left, the socket stays readable. Pause, to avoid a
+		 * busy loop. */
 		if (errno != EAGAIN && errno != ECONNABORTED) {
 			sd_event_source_set_enabled(source, SD_EVENT_OFF);
 			timer_arm(server->retry, clock_now() + 100 * MILLISECOND);
@@ -111,14 +112,14 @@ static int on_connection(sd_event_source *source, int listening, uint32_t events
 	}
 	getsockopt(fd, SOL_SOCKET, SO_PEERCRED, &peer, &size);
 	if (!make_room(server, peer.pid)) {
-		turn_away(fd);
+		refuse_connection(fd);
 		return 0;
 	}
 
 	struct client *client =
 		client_new(sd_event_source_get_event(source), server->api, fd, on_done, server);
 	if (client)
-		server->seats[server->count++] = (struct seat){ client, peer.pid };
+		server->connections[server->count++] = (struct connection){ client, peer.pid };
 	return 0;
 }
 
@@ -151,7 +152,7 @@ void server_free(struct server *server)
 		return;
 	api_unlisten(server->api, &server->listener);
 	while (server->count > 0)
-		client_free(server->seats[--server->count].client);
+		client_free(server->connections[--server->count].client);
 	sd_event_source_disable_unref(server->source);
 	sd_event_source_disable_unref(server->retry);
 	free(server);

@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <libgen.h>
+#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/file.h>
@@ -15,7 +16,7 @@
 
 #define SOCKET_FLAGS (SOCK_STREAM | SOCK_CLOEXEC | SOCK_NONBLOCK)
 
-void socket_default_path(bool simulate, char *path, size_t size)
+static void default_path(bool simulate, char *path, size_t size)
 {
 	const char *wanted = simulate ? getenv("PANELD_SOCKET") : NULL;
 	const char *runtime = getenv("XDG_RUNTIME_DIR");
@@ -75,7 +76,7 @@ static int bind_path(const struct sockaddr_un *address, struct error *error)
 	return r;
 }
 
-int socket_listen(const char *path, struct error *error)
+static int listen_on(const char *path, struct error *error)
 {
 	struct sockaddr_un address = { .sun_family = AF_UNIX };
 	char copy[sizeof(address.sun_path)];
@@ -101,4 +102,25 @@ int socket_listen(const char *path, struct error *error)
 	if (lock >= 0)
 		close(lock);
 	return r;
+}
+
+int socket_open(struct listening_socket *listening, const char *path, bool simulate,
+		struct error *error)
+{
+	char usual[PATH_MAX];
+
+	default_path(simulate, usual, sizeof(usual));
+	listening->fd = listen_on(path ? path : usual, error);
+	if (listening->fd < 0)
+		return listening->fd;
+	text_copy(listening->path, sizeof(listening->path), path ? path : usual);
+	return 0;
+}
+
+void socket_close(const struct listening_socket *listening)
+{
+	if (listening->path[0])
+		unlink(listening->path);
+	if (listening->fd >= 0)
+		close(listening->fd);
 }

@@ -6,10 +6,15 @@
 
 #include "lib/base/error.h"
 
-/* Where the socket goes when no path is given. A simulation needs no root, so it may go elsewhere.
- */
-void socket_default_path(bool simulate, char *path, size_t size);
+struct listening_socket {
+	int fd;
+	char path[108]; /* empty if systemd owns the file */
+};
 
-/* Returns a listening socket for its owner and group. A stale file is replaced, a live one never.
+/*
+ * Listens, for the owner and the group. A stale file is replaced, a live one never. The path may be
+ * NULL for the default; that of a simulation needs no root.
  */
-int socket_listen(const char *path, struct error *error);
+int socket_open(struct listening_socket *listening, const char *path, bool simulate,
+		struct error *error);
+void socket_close(const struct listening_socket *listening);

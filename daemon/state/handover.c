@@ -13,10 +13,10 @@
 
 /*
  * The names and the layout are a format: the next release reads what this one leaves.
- * The file starts with two digits, which a kill cannot tear: they say which of two slots holds the
- * config's and the profile's text, and which the state as JSON. Each text ends in NUL, and the
- * unused parts take no memory. At RECORD_OFFSET stands the record of the outputs: three 64-bit
- * sets.
+ * The file starts with two digits, which are written in one piece: they say which of two slots
+ * holds the config's and the profile's text, and which the state as JSON. Each text ends in NUL,
+ * and the unused parts take no memory. At RECORD_OFFSET stands the record of the outputs: three
+ * 64-bit sets.
  */
 #define MEMORY_NAME "handover"
 #define LINES_NAME "lines-%u"
@@ -26,6 +26,13 @@
 #define TEXT_BYTES ((size_t)512 * 1024)
 
 _Static_assert(TEXT_BYTES > FILE_MAX_BYTES * 3 / 2, "UTF-16 grows by half as UTF-8");
+
+struct handover {
+	int socket_fd;
+	struct hw_requests lines;
+	int memory_fd;
+	unsigned config_slot, state_slot;
+};
 
 enum text {
 	TEXT_CONFIG,
@@ -68,8 +75,13 @@ static void take(struct handover *handover, int fd, const char *name)
 		close(fd);
 }
 
-void handover_receive(struct handover *handover)
+struct handover *handover_receive(void)
 {
+	struct handover *handover = malloc(sizeof(*handover));
+
+	if (!handover)
+		return NULL;
+
 	char **names = NULL;
 	const int count = sd_listen_fds_with_names(true, &names);
 
@@ -79,6 +91,17 @@ void handover_receive(struct handover *handover)
 		free(names[i]);
 	}
 	free(names);
+	return handover;
+}
+
+int handover_socket(const struct handover *handover)
+{
+	return handover->socket_fd;
+}
+
+const struct hw_requests *handover_lines(const struct handover *handover)
+{
+	return &handover->lines;
 }
 
 static void close_lines(struct handover *handover)
@@ -87,11 +110,14 @@ static void close_lines(struct handover *handover)
 		close(handover->lines.fds[--handover->lines.count]);
 }
 
-void handover_release(struct handover *handover)
+void handover_free(struct handover *handover)
 {
+	if (!handover)
+		return;
 	close_lines(handover);
 	if (handover->memory_fd >= 0)
 		close(handover->memory_fd);
+	free(handover);
 }
 
 bool handover_works(const struct handover *handover)

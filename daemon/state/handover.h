@@ -7,18 +7,20 @@
 
 #include <jansson.h>
 
-#include "daemon/driver.h"
+#include "daemon/driver/outputs.h"
 #include "lib/config/load.h"
 
-struct handover {
-	int socket_fd; /* from socket activation, or -1; the caller closes it */
-	struct hw_requests lines;
-	int memory_fd;
-	unsigned config_slot, state_slot;
-};
+struct handover;
 
-void handover_receive(struct handover *handover);
-void handover_release(struct handover *handover);
+/* Takes the descriptors that systemd has passed. Returns NULL when out of memory. */
+struct handover *handover_receive(void);
+void handover_free(struct handover *handover);
+
+/* From socket activation, or -1. The caller closes it. */
+int handover_socket(const struct handover *handover);
+
+/* Those of the process before, until handover_keep_lines. */
+const struct hw_requests *handover_lines(const struct handover *handover);
 
 /* Whether a successor would get anything. */
 bool handover_works(const struct handover *handover);

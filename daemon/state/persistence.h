@@ -1,16 +1,34 @@
-/* What the daemon remembers: at once for a successor under systemd, and soon after on disk. */
+/* Saves the state: at once for a successor under systemd, and soon after in the state file. */
 #pragma once
 
-#include "daemon/daemon.h"
+#include "daemon/state/handover.h"
+#include "daemon/state/usage.h"
 
-int memory_new(struct daemon *daemon, struct memory **memory);
-void memory_free(struct memory *memory);
+/* All is borrowed. */
+struct persistence_setup {
+	sd_event *loop;
+	const char *dir; /* NULL: there is no state file */
+	struct handover *handover;
+	struct panel *panel;
+	struct usage *usage;
+	void (*warn)(void *data, const char *code, const char *message);
+	void (*saved)(void *data); /* a write has ended, so the status may have changed */
+	void *data;
+};
 
-/* Takes the state that a predecessor left, or else (NULL) the stored one and on_start. */
-void memory_restore(struct memory *memory, json_t *left);
+struct persistence;
 
-/* Call it when the config has changed: another module has its own lamp hours. */
-void memory_follow_module(struct memory *memory);
+int persistence_new(const struct persistence_setup *setup, struct persistence **persistence);
+
+/* Writes what is not yet written. */
+void persistence_free(struct persistence *persistence);
+
+/* Restores the state that a predecessor left, or else (NULL) the stored one. */
+void persistence_restore(struct persistence *persistence, json_t *left);
 
 /* Call it whenever the panel may have changed; with the texts, when the config has. */
-void memory_update(struct memory *memory, const struct config_texts *texts);
+void persistence_update(struct persistence *persistence, const struct config_texts *texts);
+
+/* Why the last write failed; or what could not be read, until that is cleared; or "". */
+const char *persistence_error(const struct persistence *persistence);
+void persistence_clear_loss(struct persistence *persistence);

@@ -8,18 +8,18 @@
 #include "daemon/state/state-file.h"
 #include "protocol/buffer.h"
 
-#define LULL_US SECOND           /* also the least time between two writes */
-#define LONGEST_US (15 * SECOND) /* that a change waits for a lull */
+#define QUIET_US SECOND          /* also the least time between two writes */
+#define LONGEST_US (15 * SECOND) /* that a change waits for a quiet second */
 #define RETRY_US (30 * SECOND)
-#define PATIENCE_US (4 * SECOND) /* with a disk that hangs, at the exit */
+#define TIMEOUT_US (4 * SECOND) /* with a disk that hangs, at the exit */
 
 struct saver {
 	const char *dir;
 	struct saver_handlers handlers;
 	sd_event_source *timer;
 	int64_t due_us;    /* NEVER while nothing is unwritten */
-	int64_t latest_us; /* the due time is not put off beyond this */
-	int64_t free_us;   /* nor brought before this */
+	int64_t latest_us; /* the due time is not moved later than this */
+	int64_t free_us;   /* or earlier than this */
 
 	struct job job;
 	struct buffer text;
@@ -57,7 +57,7 @@ static void on_written(void *data)
 {
 	struct saver *saver = data;
 
-	saver->free_us = clock_now() + LULL_US;
+	saver->free_us = clock_now() + QUIET_US;
 	if (saver->result < 0)
 		saver->due_us = MIN(saver->due_us, clock_now() + RETRY_US);
 	schedule(saver);
@@ -83,7 +83,7 @@ void saver_touch(struct saver *saver, bool urgent)
 	const int64_t now_us = clock_now();
 
 	saver->latest_us = MIN(saver->latest_us, now_us + (urgent ? 0 : LONGEST_US));
-	saver->due_us = MIN(saver->latest_us, now_us + LULL_US);
+	saver->due_us = MIN(saver->latest_us, now_us + QUIET_US);
 	schedule(saver);
 }
 
@@ -117,7 +117,7 @@ void saver_free(struct saver *saver)
 	if (!saver)
 		return;
 	sd_event_source_disable_unref(saver->timer);
-	if (!job_wait(&saver->job, PATIENCE_US))
+	if (!job_wait(&saver->job, TIMEOUT_US))
 		return;
 	if (saver->due_us != NEVER) {
 		describe(saver);
@@ -125,7 +125,7 @@ void saver_free(struct saver *saver)
 	}
 
 	const bool wrote = saver->job.running;
-	if (!job_release(&saver->job, PATIENCE_US)) {
+	if (!job_release(&saver->job, TIMEOUT_US)) {
 		log_print(LOG_WARNING, "cannot save the state: the disk does not answer");
 		return;
 	}

@@ -1,4 +1,4 @@
-/* Keeps the state file up to date, sparingly and off the loop. */
+/* Writes the state file, seldom and off the event loop. */
 #pragma once
 
 #include <jansson.h>
@@ -22,5 +22,5 @@ int saver_new(sd_event *loop, const char *dir, const struct saver_handlers *hand
 /* Writes what is not yet written, and waits a few seconds at most for that. */
 void saver_free(struct saver *saver);
 
-/* The state has changed. Unless that is urgent, the write waits for a lull. */
+/* The state has changed. Unless that is urgent, the write waits for a second without changes. */
 void saver_touch(struct saver *saver, bool urgent);

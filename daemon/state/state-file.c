@@ -68,7 +68,7 @@ static json_t *salvage_object(const char **at, unsigned depth)
 	return object;
 }
 
-static json_t *salvage(const char *text)
+json_t *state_file_salvage(const char *text)
 {
 	json_t *object = json_object();
 
@@ -97,7 +97,7 @@ int state_file_read(const char *dir, json_t **value, struct error *error)
 
 	const bool whole = *value;
 	if (!whole)
-		*value = salvage(text);
+		*value = state_file_salvage(text);
 	free(text);
 	return whole ? 0 : error_set(error, -EBADMSG, "it is not JSON: %s", problem.text);
 }
@@ -129,8 +129,8 @@ int state_file_write(const char *dir, const char *text, struct error *error)
 		close(fd);
 	if (r < 0)
 		error_set(error, r,
-			  "cannot save the state in %s: %s; until there is room and leave to "
-			  "write, settings last only while paneld runs",
+			  "cannot save the state in %s: %s; until there is space and permission "
+			  "to write, settings last only while paneld runs",
 			  dir, strerror(-r));
 	return r;
 }
@@ -141,13 +141,15 @@ void state_file_set_aside(const char *dir, struct error *error)
 	char from[PATH_MAX];
 	char to[PATH_MAX];
 
-	/* A link leaves the file in place, so that what can be read survives until the next write.
+	/*
+	 * A link leaves the file in place, so that what can be read survives until the next write.
 	 */
 	unlink(join(to, dir, BAD_NAME));
 	const bool kept = link(join(from, dir, NAME), to) == 0 || rename(from, to) == 0;
 
-	error_set(error, 0,
-		  "the state file %s cannot be read in full (%.200s); the defaults replace what is "
-		  "lost%s. Check the settings, and then run \"panelctl clear-fault\"",
-		  from, cause.text, kept ? ", and the file is kept as " BAD_NAME : "");
+	error_set(
+		error, 0,
+		"the state file %s is corrupt or unreadable (%.200s); the defaults replace what is "
+		"lost%s. Check the settings, and then run \"panelctl clear-fault\"",
+		from, cause.text, kept ? ", and the file is kept as " BAD_NAME : "");
 }

@@ -12,9 +12,13 @@
  */
 int state_file_read(const char *dir, json_t **value, struct error *error);
 
+/* The members of such a text. */
+json_t *state_file_salvage(const char *text);
+
 /* After a crash or a power cut the file is whole: the old one or the new. */
 int state_file_write(const char *dir, const char *text, struct error *error);
 
-/* Keeps a damaged file under another name, and rewrites the error, which says why, to tell of that.
+/*
+ * Keeps a damaged file under another name, and rewrites the error, which says why, to tell of that.
  */
 void state_file_set_aside(const char *dir, struct error *error);

@@ -10,8 +10,8 @@
 
 void state_init(struct state *state)
 {
-	*state = (struct state){ .orders.brightness = setting_table[SETTING_BRIGHTNESS].initial };
-	settings_init(&state->panel.settings);
+	*state = (struct state){ .loss.text = "" };
+	control_state_init(&state->panel.control);
 }
 
 static json_t *write_counters(const struct counters *counters)
@@ -45,32 +45,43 @@ static json_t *write_modules(const struct modules *modules)
 	return list;
 }
 
-static json_t *write_person(const struct orders *orders)
+static json_t *write_person(const struct control_state *control)
 {
-	return json_pack("{s:i,s:b,s:b,s:I}", "brightness", orders->brightness, "holds_power",
-			 !!(orders->held & BIT(SETTING_POWER)), "holds_brightness",
-			 !!(orders->held & BIT(SETTING_BRIGHTNESS)), "since",
-			 (json_int_t)orders->held_since_s);
+	return json_pack("{s:i,s:b,s:b,s:I,s:s,s:I}", "brightness", control->brightness.claim.value,
+			 "holds_power", control->power.claim.holds, "holds_brightness",
+			 control->brightness.claim.holds, "since",
+			 (json_int_t)MAX(control->power.since_s, control->brightness.since_s),
+			 "power", setting_value_name(SETTING_POWER, control->power.claim.value),
+			 "power_since", (json_int_t)control->power.since_s);
+}
+
+static json_t *write_fault(const struct fault_state *fault)
+{
+	return fault->latched ? json_pack("{s:s,s:s}", "code", fault_codes[fault->cause], "message",
+					  fault->message.text)
+			      : json_null();
 }
 
 json_t *state_to_json(const struct state *state)
 {
-	const struct panel_state *panel = &state->panel;
+	const struct control_state *control = &state->panel.control;
 	json_t *settings = json_object();
-	json_t *fault = panel->latched ? json_pack("{s:s,s:s}", "code", fault_codes[panel->cause],
-						   "message", panel->message.text)
-				       : json_null();
-	json_t *schedule = state->orders.has_schedule ? schedule_to_json(&state->orders.schedule)
-						      : json_null();
+	json_t *object = json_pack("{s:i,s:o}", "format", STATE_FORMAT, "settings", settings);
 
-	settings_to_json(&panel->settings, BIT(SETTING_COUNT) - 1, settings);
-	return json_pack(
-		"{s:i,s:o,s:o,s:o,s:o,s:o,s:{s:b,s:b},s:o,s:s?}", "format", STATE_FORMAT,
-		"settings", settings, "fault", fault, "person", write_person(&state->orders),
-		"schedule", schedule, "usage", write_counters(&state->counters), "overheated",
-		"ambient", state->overheated[SENSOR_AMBIENT], "surface",
-		state->overheated[SENSOR_SURFACE], "modules", write_modules(&state->modules),
-		"loss", state->loss.text[0] ? state->loss.text : NULL);
+	settings_to_json(&control->settings, BIT(SETTING_COUNT) - 1, settings);
+	json_object_set_new(object, "fault", write_fault(&state->panel.fault));
+	json_object_set_new(object, "person", write_person(control));
+	json_object_set_new(object, "schedule",
+			    control->has_schedule ? schedule_to_json(&control->schedule)
+						  : json_null());
+	json_object_set_new(object, "usage", write_counters(&state->usage.counters));
+	json_object_set_new(object, "overheated",
+			    json_pack("{s:b,s:b}", "ambient", control->overheated[SENSOR_AMBIENT],
+				      "surface", control->overheated[SENSOR_SURFACE]));
+	json_object_set_new(object, "modules", write_modules(&state->usage.modules));
+	json_object_set_new(object, "loss",
+			    state->loss.text[0] ? json_string(state->loss.text) : json_null());
+	return object;
 }
 
 /* Each section's reader keeps all that it can read, and returns whether that was everything. */
@@ -78,6 +89,7 @@ json_t *state_to_json(const struct state *state)
 /* A setting that is missing keeps its initial value, and one that is unknown is ignored. */
 static bool read_settings(struct state *state, const json_t *object)
 {
+	struct control_state *control = &state->panel.control;
 	struct change change = { 0 };
 	struct error ignored;
 	bool whole = json_is_object(object);
@@ -87,8 +99,9 @@ static bool read_settings(struct state *state, const json_t *object)
 
 		whole &= !value || change_add_json(&change, (enum setting)i, value, &ignored) == 0;
 	}
-	settings_apply(&state->panel.settings, &change);
-	state->orders.brightness = state->panel.settings.values[SETTING_BRIGHTNESS];
+	settings_apply(&control->settings, &change);
+	control->power.claim.value = control->settings.values[SETTING_POWER];
+	control->brightness.claim.value = control->settings.values[SETTING_BRIGHTNESS];
 	return whole;
 }
 
@@ -112,10 +125,10 @@ static bool read_fault(struct state *state, const json_t *fault)
 
 	if (!fault || json_is_null(fault))
 		return fault != NULL;
-	state->panel.latched = true;
-	error_set(&state->panel.message, 0, "%s",
+	state->panel.fault.latched = true;
+	error_set(&state->panel.fault.message, 0, "%s",
 		  message ? message : "a fault was stored, and its text cannot be read");
-	return read_cause(fault, &state->panel.cause) && message;
+	return read_cause(fault, &state->panel.fault.cause) && message;
 }
 
 /* Anything but false counts as too hot, until the thermometer has been read. */
@@ -126,7 +139,8 @@ static bool read_overheated(struct state *state, const json_t *object)
 	for (unsigned i = 0; i < TEMPERATURES; i++) {
 		const json_t *verdict = json_object_get(object, sensor_names[i]);
 
-		state->overheated[i] = verdict ? !json_is_false(verdict) : !json_is_object(object);
+		state->panel.control.overheated[i] =
+			verdict ? !json_is_false(verdict) : !json_is_object(object);
 		whole &= !verdict || json_is_boolean(verdict);
 	}
 	return whole;
@@ -146,7 +160,7 @@ static bool read_count(const json_t *object, const char *key, int64_t *count)
 
 static bool read_counters(struct state *state, const json_t *object)
 {
-	struct counters *counters = &state->counters;
+	struct counters *counters = &state->usage.counters;
 	const json_t *recent = json_object_get(object, "recent_faults");
 	const json_t *energy = json_object_get(object, "energy_wh");
 	const double energy_wh = json_number_value(energy);
@@ -180,7 +194,7 @@ static bool read_name(const json_t *object, const char *key, char *buffer, size_
 
 static bool read_modules(struct state *state, const json_t *list)
 {
-	struct modules *modules = &state->modules;
+	struct modules *modules = &state->usage.modules;
 
 	/* The order has a meaning, so the list ends at the first that cannot be read. */
 	for (; modules->count < MIN(json_array_size(list), USAGE_MODULES_KEPT); modules->count++) {
@@ -197,34 +211,42 @@ static bool read_modules(struct state *state, const json_t *list)
 	return json_is_array(list);
 }
 
+/* Version 0.1 wrote neither "power" nor "power_since". */
 static bool read_person(struct state *state, const json_t *object)
 {
-	struct orders *orders = &state->orders;
-	int64_t brightness = 0;
-	const bool whole = read_count(object, "brightness", &brightness) &&
-			   brightness >= BRIGHTNESS_MIN && brightness <= BRIGHTNESS_MAX;
+	struct control_state *control = &state->panel.control;
+	struct change change = { .settings = control->settings };
+	struct error ignored;
+	bool whole = read_count(object, "since", &control->brightness.since_s);
 
-	if (whole)
-		orders->brightness = (int32_t)brightness;
-	if (json_is_true(json_object_get(object, "holds_power")))
-		orders->held |= BIT(SETTING_POWER);
-	if (json_is_true(json_object_get(object, "holds_brightness")))
-		orders->held |= BIT(SETTING_BRIGHTNESS);
-	return read_count(object, "since", &orders->held_since_s) && whole;
+	for (enum setting i = SETTING_POWER; i <= SETTING_BRIGHTNESS; i++) {
+		const json_t *value = json_object_get(object, setting_table[i].key);
+
+		whole &= !value || change_add_json(&change, i, value, &ignored) == 0;
+	}
+	control->power.claim =
+		(struct person_claim){ change.settings.values[SETTING_POWER],
+				       json_is_true(json_object_get(object, "holds_power")) };
+	control->brightness.claim =
+		(struct person_claim){ change.settings.values[SETTING_BRIGHTNESS],
+				       json_is_true(json_object_get(object, "holds_brightness")) };
+	if (!read_count(object, "power_since", &control->power.since_s))
+		control->power.since_s = control->brightness.since_s;
+	return whole;
 }
 
 static bool read_schedule(struct state *state, const json_t *lines)
 {
-	struct orders *orders = &state->orders;
+	struct control_state *control = &state->panel.control;
 	struct error ignored;
 	bool whole = json_is_array(lines);
 
 	for (size_t i = 0; i < json_array_size(lines); i++) {
 		const char *line = json_string_value(json_array_get(lines, i));
 
-		whole &= line && schedule_add_line(&orders->schedule, line, &ignored) == 0;
+		whole &= line && schedule_add_line(&control->schedule, line, &ignored) == 0;
 	}
-	orders->has_schedule = whole || orders->schedule.count > 0;
+	control->has_schedule = whole || control->schedule.count > 0;
 	return whole;
 }
 

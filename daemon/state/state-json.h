@@ -1,19 +1,16 @@
-/* What outlives the process, as the state file has it. docs/service.md gives the format. */
+/* The state file as JSON. docs/service.md gives the format. */
 #pragma once
 
 #include <jansson.h>
 
-#include "daemon/control/policy.h"
+#include "daemon/state/usage.h"
 
 /* It rises only when an older paneld could misread the file; keys may be added under it. */
 #define STATE_FORMAT 1
 
 struct state {
 	struct panel_state panel;
-	struct orders orders;
-	struct counters counters;
-	struct modules modules;
-	bool overheated[TEMPERATURES];
+	struct usage_state usage;
 	struct error
 		loss; /* what an earlier start could not read, until a person has cleared that */
 };

@@ -12,7 +12,7 @@ int error_set(struct error *error, int code, const char *format, ...)
 	va_start(args, format);
 	vsnprintf(error->text, sizeof(error->text), format, args);
 	va_end(args);
-	text_scrub(error->text);
+	text_sanitize(error->text);
 	return code;
 }
 

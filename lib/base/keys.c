@@ -27,19 +27,19 @@ static const struct key *find_key(const struct key *keys, size_t count,
 static int unknown_section(const struct key *keys, size_t count, const char *section,
 			   struct error *error)
 {
-	struct guess guess = { .word = section };
+	struct spelling guess = { .word = section };
 
 	for (size_t i = 0; i < count; i++)
 		if (i == 0 || strcmp(keys[i].section, keys[i - 1].section) != 0)
-			guess_offer(&guess, keys[i].section);
+			spelling_offer(&guess, keys[i].section);
 	return error_set(error, -EINVAL, "unknown section [%.64s]; %s", section,
-			 guess_advice(&guess));
+			 spelling_advice(&guess));
 }
 
 static int unknown_key(const struct key *keys, size_t count, const struct ini_entry *entry,
 		       struct error *error)
 {
-	struct guess guess = { .word = entry->key };
+	struct spelling guess = { .word = entry->key };
 
 	for (const struct key *key = keys; key < keys + count; key++) {
 		if (!key->name)
@@ -49,10 +49,10 @@ static int unknown_key(const struct key *keys, size_t count, const struct ini_en
 					 "\"%s\" does not belong in [%s]; move it to [%s]",
 					 key->name, entry->section, key->section);
 		if (ini_names_match(key->section, entry->section))
-			guess_offer(&guess, key->name);
+			spelling_offer(&guess, key->name);
 	}
 	return error_set(error, -EINVAL, "unknown key \"%.64s\" in [%s]; %s", entry->key,
-			 entry->section, guess_advice(&guess));
+			 entry->section, spelling_advice(&guess));
 }
 
 static int check_entry(const struct key *keys, size_t count, const struct ini *ini,

@@ -87,7 +87,7 @@ bool text_is_utf8(const char *text, size_t length)
 	return true;
 }
 
-void text_scrub(char *text)
+void text_sanitize(char *text)
 {
 	const size_t length = strlen(text);
 
@@ -125,7 +125,7 @@ static size_t edit_distance(const char *a, const char *b)
 	return row[width];
 }
 
-void guess_offer(struct guess *guess, const char *candidate)
+void spelling_offer(struct spelling *guess, const char *candidate)
 {
 	text_list(guess->offered, sizeof(guess->offered), candidate);
 	if (strlen(guess->word) > GUESS_MAX_LENGTH || strlen(candidate) > GUESS_MAX_LENGTH)
@@ -138,7 +138,7 @@ void guess_offer(struct guess *guess, const char *candidate)
 	guess->distance = distance;
 }
 
-const char *guess_advice(struct guess *guess)
+const char *spelling_advice(struct spelling *guess)
 {
 	if (guess->best)
 		snprintf(guess->advice, sizeof(guess->advice), "did you mean \"%s\"? There are: %s",

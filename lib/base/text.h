@@ -23,20 +23,20 @@ bool text_is_identifier(const char *text);
 bool text_is_utf8(const char *text, size_t length);
 
 /* Replaces control characters and broken UTF-8 with '?'. */
-void text_scrub(char *text);
+void text_sanitize(char *text);
 
-/* Suggests a spelling. Set `word`, zero the rest, and call guess_offer for each valid word. */
-struct guess {
+/* Suggests a spelling. Set `word`, zero the rest, and call spelling_offer for each valid word. */
+struct spelling {
 	const char *word;
 	const char *best; /* NULL while nothing is close */
 	size_t distance;
 	char offered[320]; /* all of them, as far as they fit */
 	char advice[420];
 };
-void guess_offer(struct guess *guess, const char *candidate);
+void spelling_offer(struct spelling *guess, const char *candidate);
 
 /* Text for an error: the most similar word, if there is one, and then all valid words. */
-const char *guess_advice(struct guess *guess);
+const char *spelling_advice(struct spelling *guess);
 
 /* true, on, yes, 1 and their opposites, in any letter case. */
 bool text_to_bool(const char *text, bool *value);

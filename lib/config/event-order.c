@@ -19,7 +19,7 @@ void event_order_init(struct event_order *order, const struct profile *profile, 
 		positions[EVENT_TRANSFER] = positions[EVENT_COMMAND] = positions[EVENT_RESET] =
 			running;
 		positions[EVENT_VIDEO] = running + 1;
-		positions[EVENT_DUTY] = positions[EVENT_BLINK] = LAST_POSITION;
+		positions[EVENT_DUTY] = positions[EVENT_AUTO_BLANK] = LAST_POSITION;
 		positions[EVENT_FAULT_CHECK] = positions[EVENT_PICTURE] = LAST_POSITION;
 	}
 	FOR_EACH_BIT(pin, profile_signals(profile, SIGNAL_PIN)) {

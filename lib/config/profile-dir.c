@@ -80,12 +80,12 @@ static int read_model_list(struct model_list *list, const char *profile_dir, str
 
 static int unknown_model(const struct model_list *list, const char *name, struct error *error)
 {
-	struct guess guess = { .word = name };
+	struct spelling guess = { .word = name };
 
 	for (size_t i = 0; i < list->count; i++)
-		guess_offer(&guess, list->models[i].name);
+		spelling_offer(&guess, list->models[i].name);
 	return error_set(error, -ENOENT, "unknown model \"%.64s\"; %s; or give a profile's path",
-			 name, guess_advice(&guess));
+			 name, spelling_advice(&guess));
 }
 
 int profile_locate(const char *model, const char *beside, const char *profile_dir, char *path,

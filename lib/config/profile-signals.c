@@ -25,15 +25,15 @@ int profile_copy_name(char name[PROFILE_NAME_SIZE], const char *text, struct err
 
 int profile_require_signal(const struct profile *profile, const char *name, struct error *error)
 {
-	struct guess guess = { .word = name };
+	struct spelling guess = { .word = name };
 
 	for (unsigned i = 0; i < profile->signal_count; i++) {
 		if (ini_names_match(profile->signals[i].name, name))
 			return (int)i;
-		guess_offer(&guess, profile->signals[i].name);
+		spelling_offer(&guess, profile->signals[i].name);
 	}
 	return error_set(error, -ENOENT, "%s has no signal \"%.64s\"; %s", profile->model, name,
-			 guess_advice(&guess));
+			 spelling_advice(&guess));
 }
 
 int profile_require_pin(const struct profile *profile, const char *name, signal_set *pin,

@@ -101,7 +101,7 @@ static int check_maximums(const struct profile *profile, struct history *history
 	struct route route;
 	int64_t now_us = 0;
 
-	history_forget(history);
+	history_clear_times(history);
 	route_init(&route, profile, history->high);
 	route_add_steps(&route, steps, profile_signals(profile, SIGNAL_PIN), DUTY_FULL);
 	for (unsigned i = 0; i < route.count; i++) {

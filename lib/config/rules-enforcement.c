@@ -21,7 +21,7 @@ static event_set wired_events(const struct config *config)
 	event_set events = BIT(EVENT_PICTURE);
 
 	for (unsigned signal = 0; signal < profile->signal_count; signal++)
-		if (config_carrier(config, signal) >= 0)
+		if (config_output_for(config, signal) >= 0)
 			events |= BIT(event_edge(signal, false)) | BIT(event_edge(signal, true));
 	if (config_has(config, SIGNAL_PWM) || config_has(config, SIGNAL_ANALOG))
 		events |= BIT(EVENT_DUTY);
@@ -30,7 +30,7 @@ static event_set wired_events(const struct config *config)
 	if (config_has(config, SIGNAL_BUS))
 		events |= BIT(EVENT_TRANSFER);
 	if (wired & profile_code_pins(profile))
-		events |= BIT(EVENT_CODE) | BIT(EVENT_COMMAND) | BIT(EVENT_BLINK);
+		events |= BIT(EVENT_CODE) | BIT(EVENT_COMMAND) | BIT(EVENT_AUTO_BLANK);
 	if (wired & profile->reset_pins || resets_by_bus(config))
 		events |= BIT(EVENT_RESET);
 	if (config_watches_video(config))
@@ -78,7 +78,7 @@ static int check_kinds(const struct config *config, const struct rule *rule, eve
 	const signal_set light = steps & ~profile_steps(profile, profile->standby_steps);
 	const signal_set pins = profile_signals(profile, SIGNAL_PIN);
 	const event_set bus = BIT(EVENT_TRANSFER) | (resets_by_bus(config) ? BIT(EVENT_RESET) : 0);
-	const event_set code_events = BIT(EVENT_CODE) | BIT(EVENT_COMMAND) | BIT(EVENT_BLINK);
+	const event_set code_events = BIT(EVENT_CODE) | BIT(EVENT_COMMAND) | BIT(EVENT_AUTO_BLANK);
 	const event_set code_edges = edges_of(profile_code_pins(profile), false) * 3;
 	/* Only this edge is always the first of a code. A wait before another splits the code. */
 	const event_set first_code_edge = BIT(event_edge(profile->code_pins[0], true));
@@ -133,7 +133,7 @@ static int check_order(const struct config *config, const struct event_order *or
 {
 	/* These happen on request, at any time. A rule from them sets a pause, not an order. */
 	const event_set requests =
-		BIT(EVENT_DUTY) | BIT(EVENT_BLINK) | BIT(EVENT_COMMAND) | BIT(EVENT_TRANSFER) |
+		BIT(EVENT_DUTY) | BIT(EVENT_AUTO_BLANK) | BIT(EVENT_COMMAND) | BIT(EVENT_TRANSFER) |
 		(config->profile.reset_pins & config->wiring.wired ? 0 : BIT(EVENT_RESET));
 
 	FOR_EACH_BIT(from, rule->from & wired & ~requests) {
@@ -185,11 +185,11 @@ static uint64_t find_misses(const struct profile *profile, signal_set high,
 	int64_t now_us = 0;
 
 	history_init(&history, high, 0, 0);
-	history_forget(&history);
+	history_clear_times(&history);
 	for (unsigned i = 0; i < PROFILE_MAX_SIGNALS; i++) {
 		const struct action action = sequencer_next(profile, target, &history, now_us);
 
-		if (action.kind == ACTION_REST)
+		if (action.kind == ACTION_NONE)
 			break;
 		now_us = action.at_us;
 		missed |= history_record(&history, profile, &action, now_us);

@@ -8,65 +8,27 @@
 #include "lib/config/profile-file.h"
 #include "lib/config/rules.h"
 
-enum flag {
-	FLAG_ACTIVE_LOW,
-	FLAG_ACTIVE_HIGH,
-	FLAG_PULL_UP,
-	FLAG_PULL_DOWN,
-	FLAG_NO_READBACK,
-};
-static const char *const flags[] = { "active-low", "active-high", "pull-up",
-				     "pull-down",  "no-readback", NULL };
-
-static int parse_flags(char *list, enum signal_kind kind, struct wire *wire, struct error *error)
+static int parse_flags(char *list, struct wire *wire, struct error *error)
 {
-	const uint64_t polarities = BIT(FLAG_ACTIVE_LOW) | BIT(FLAG_ACTIVE_HIGH);
-	const uint64_t pulls = BIT(FLAG_PULL_UP) | BIT(FLAG_PULL_DOWN);
 	uint64_t given = 0;
 
 	for (const char *word; (word = value_next(&list, ", \t"));) {
-		const int flag = value_choice(word, flags, error);
+		const int flag = value_choice(word, wire_flag_names, error);
 
 		if (flag < 0)
 			return flag;
 		given |= BIT(flag);
 	}
-	if ((given & polarities) == polarities || (given & pulls) == pulls)
+	if ((given & WIRE_POLARITY_FLAGS) == WIRE_POLARITY_FLAGS ||
+	    (given & WIRE_PULL_FLAGS) == WIRE_PULL_FLAGS)
 		return error_set(error, -EINVAL,
 				 "two of its flags contradict each other; keep one");
-	if (given && (kind == SIGNAL_BUS || kind == SIGNAL_ANALOG))
-		return error_set(error, -EINVAL, "this signal takes no flags; remove them");
-	if (given & pulls && kind == SIGNAL_PWM)
-		return error_set(error, -EINVAL,
-				 "a PWM channel has no pull resistor to set; remove the flag");
-	if (given & BIT(FLAG_NO_READBACK) && kind != SIGNAL_OUTPUT && kind != SIGNAL_PIN)
-		return error_set(error, -EINVAL, "only a GPIO output takes no-readback; remove it");
-	wire->no_readback = given & BIT(FLAG_NO_READBACK);
-	wire->active_low = given & BIT(FLAG_ACTIVE_LOW);
-	wire->bias = given & BIT(FLAG_PULL_UP)     ? BIAS_PULL_UP
-		     : given & BIT(FLAG_PULL_DOWN) ? BIAS_PULL_DOWN
+	wire->source.flags = given;
+	wire->no_readback = given & BIT(WIRE_NO_READBACK);
+	wire->active_low = given & BIT(WIRE_ACTIVE_LOW);
+	wire->bias = given & BIT(WIRE_PULL_UP)     ? BIAS_PULL_UP
+		     : given & BIT(WIRE_PULL_DOWN) ? BIAS_PULL_DOWN
 						   : BIAS_NONE;
-	return 0;
-}
-
-static int check_place(const struct config *config, unsigned signal, struct error *error)
-{
-	const struct profile *profile = &config->profile;
-	const char *where = config->wiring.wires[signal].where;
-	const char *colon = strrchr(where, ':');
-
-	if (profile->signals[signal].kind == SIGNAL_PWM &&
-	    (!colon || colon == where || !colon[1] || colon[1 + strspn(colon + 1, "0123456789")]))
-		return error_set(error, -EINVAL,
-				 "\"%s\" is no PWM channel; write CHIP:CHANNEL, as in pwmchip0:0",
-				 where);
-	FOR_EACH_BIT(other, config->wiring.wired)
-		if (strcmp(config->wiring.wires[other].where, where) == 0 &&
-		    (profile->signals[other].kind == SIGNAL_PWM) ==
-			    (profile->signals[signal].kind == SIGNAL_PWM))
-			return error_set(error, -EINVAL,
-					 "%s is wired to %s already; give each signal its own line",
-					 where, profile->signals[other].name);
 	return 0;
 }
 
@@ -92,25 +54,22 @@ int key_wire(const struct assignment *assignment, struct error *error)
 	if (!text_copy(wire->where, sizeof(wire->where), where))
 		return error_set(error, -E2BIG, "the name is longer than the limit of %zu bytes",
 				 sizeof(wire->where) - 1);
-
-	int r = parse_flags(list, config->profile.signals[signal].kind, wire, error);
-	if (r == 0)
-		r = check_place(config, (unsigned)signal, error);
+	text_copy(wire->source.key, sizeof(wire->source.key), assignment->name);
 	config->wiring.wired |= BIT(signal);
-	return r;
+	return parse_flags(list, wire, error);
 }
 
 static struct rule *find_rule(struct profile *profile, const char *label, struct error *error)
 {
-	struct guess guess = { .word = label };
+	struct spelling guess = { .word = label };
 
 	for (struct rule *rule = profile->rules; rule < profile->rules + profile->rule_count;
 	     rule++) {
 		if (ini_names_match(rule->label, label))
 			return rule;
-		guess_offer(&guess, rule->label);
+		spelling_offer(&guess, rule->label);
 	}
-	error_set(error, 0, "%s has no such rule; %s", profile->model, guess_advice(&guess));
+	error_set(error, 0, "%s has no such rule; %s", profile->model, spelling_advice(&guess));
 	return NULL;
 }
 
@@ -194,7 +153,7 @@ static int check_dimming(const struct config *config, const struct ini *ini, str
 			 pwm, profile->signals[profile_find_kind(profile, SIGNAL_ANALOG)].name);
 }
 
-static int check_whole(const struct config *config, const struct ini *ini, struct error *error)
+static int check_complete(const struct config *config, const struct ini *ini, struct error *error)
 {
 	const struct profile *profile = &config->profile;
 	const signal_set wired = config->wiring.wired;
@@ -203,7 +162,7 @@ static int check_whole(const struct config *config, const struct ini *ini, struc
 	for (unsigned i = 0; i < profile->signal_count; i++) {
 		const struct signal *signal = &profile->signals[i];
 
-		if (signal->required && config_carrier(config, i) < 0 &&
+		if (signal->required && config_output_for(config, i) < 0 &&
 		    !ini_find(ini, "wiring", signal->name))
 			return error_set(error, -EINVAL,
 					 "[wiring] lacks %s, which %s needs; say where it is "
@@ -224,11 +183,24 @@ static int check_whole(const struct config *config, const struct ini *ini, struc
 	return check_dimming(config, ini, error);
 }
 
+/* The daemon checks each wire later, and its messages name the file and the line. */
+static void record_lines(struct wiring *wiring, const struct ini *ini)
+{
+	text_copy(wiring->path, sizeof(wiring->path), ini->path);
+	FOR_EACH_BIT(signal, wiring->wired) {
+		struct wire_source *source = &wiring->wires[signal].source;
+		const struct ini_entry *entry = ini_find(ini, "wiring", source->key);
+
+		source->line = entry ? entry->line : 0;
+	}
+}
+
 int wiring_finish(struct config *config, const struct ini *ini, bool simulate, struct error *error)
 {
 	const struct profile *profile = &config->profile;
 	const struct ini_entry *timing = ini_find(ini, "timing", NULL);
 
+	record_lines(&config->wiring, ini);
 	if (timing && rules_check(profile, error) < 0)
 		return error_prefix(error, -EINVAL, "%s:%u: with this [timing]", ini->path,
 				    timing->line);
@@ -237,6 +209,7 @@ int wiring_finish(struct config *config, const struct ini *ini, bool simulate, s
 			(BIT(profile->signal_count) - 1) & ~profile_signals(profile, SIGNAL_ANALOG);
 		return 0;
 	}
-	return check_whole(config, ini, error) < 0 ? error_prefix(error, -EINVAL, "%s", ini->path)
-						   : 0;
+	return check_complete(config, ini, error) < 0
+		       ? error_prefix(error, -EINVAL, "%s", ini->path)
+		       : 0;
 }

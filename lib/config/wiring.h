@@ -1,4 +1,7 @@
-/* What a config says about the profile's signals and rules. */
+/*
+ * What a config says about the profile's signals and rules. A wire is read as a place and flags;
+ * the daemon checks whether its kind of device accepts them (board_check_wiring).
+ */
 #pragma once
 
 #include "lib/base/keys.h"

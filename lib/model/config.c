@@ -3,6 +3,12 @@
 #include <errno.h>
 #include <string.h>
 
+const char *const wire_flag_names[] = {
+	[WIRE_ACTIVE_LOW] = "active-low",   [WIRE_ACTIVE_HIGH] = "active-high",
+	[WIRE_PULL_UP] = "pull-up",         [WIRE_PULL_DOWN] = "pull-down",
+	[WIRE_NO_READBACK] = "no-readback", NULL,
+};
+
 bool config_has(const struct config *config, enum signal_kind kind)
 {
 	return profile_signals(&config->profile, kind) & config->wiring.wired;
@@ -13,24 +19,22 @@ bool config_watches_video(const struct config *config)
 	return config->video.connector[0] || config_has(config, SIGNAL_LINK);
 }
 
-int config_carrier(const struct config *config, unsigned signal)
+int config_output_for(const struct config *config, unsigned signal)
 {
 	if (config->profile.signals[signal].kind == SIGNAL_PWM && config_has(config, SIGNAL_ANALOG))
 		return profile_find_kind(&config->profile, SIGNAL_ANALOG);
 	return config->wiring.wired & BIT(signal) ? (int)signal : -ENOENT;
 }
 
-static bool same_signal(const struct config *a, const struct config *b, unsigned index)
+static bool same_signal(const struct signal *a, const struct signal *b)
 {
-	const struct signal *signals[] = { &a->profile.signals[index], &b->profile.signals[index] };
-	const struct wire *wires[] = { &a->wiring.wires[index], &b->wiring.wires[index] };
+	return strcmp(a->name, b->name) == 0 && a->kind == b->kind && a->level == b->level;
+}
 
-	return strcmp(signals[0]->name, signals[1]->name) == 0 &&
-	       signals[0]->kind == signals[1]->kind &&
-	       strcmp(wires[0]->where, wires[1]->where) == 0 &&
-	       wires[0]->active_low == wires[1]->active_low && wires[0]->bias == wires[1]->bias &&
-	       wires[0]->no_readback == wires[1]->no_readback &&
-	       signals[0]->level == signals[1]->level;
+static bool same_wire(const struct wire *a, const struct wire *b)
+{
+	return strcmp(a->where, b->where) == 0 && a->active_low == b->active_low &&
+	       a->bias == b->bias && a->no_readback == b->no_readback;
 }
 
 static bool same_sequence(const struct profile *a, const struct profile *b)
@@ -50,7 +54,8 @@ bool config_same_hardware(const struct config *a, const struct config *b)
 	    a->profile.backlight.frequency_hz != b->profile.backlight.frequency_hz)
 		return false;
 	for (unsigned i = 0; i < a->profile.signal_count; i++)
-		if (!same_signal(a, b, i))
+		if (!same_signal(&a->profile.signals[i], &b->profile.signals[i]) ||
+		    !same_wire(&a->wiring.wires[i], &b->wiring.wires[i]))
 			return false;
 	return true;
 }

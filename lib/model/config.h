@@ -1,4 +1,4 @@
-/* One installation, as plain data: the module, how it is wired, and its owner's choices. */
+/* One installation, as plain data: the module, how it is wired, and its options. */
 #pragma once
 
 #include "lib/model/policy-config.h"
@@ -15,16 +15,38 @@ enum wire_bias {
 	BIAS_PULL_DOWN,
 };
 
+enum wire_flag {
+	WIRE_ACTIVE_LOW,
+	WIRE_ACTIVE_HIGH,
+	WIRE_PULL_UP,
+	WIRE_PULL_DOWN,
+	WIRE_NO_READBACK,
+};
+#define WIRE_POLARITY_FLAGS (BIT(WIRE_ACTIVE_LOW) | BIT(WIRE_ACTIVE_HIGH))
+#define WIRE_PULL_FLAGS (BIT(WIRE_PULL_UP) | BIT(WIRE_PULL_DOWN))
+
+/* As a config writes them; NULL ends the list. */
+extern const char *const wire_flag_names[];
+
+/* How a wire was written in the file. A change here alone is no change of hardware. */
+struct wire_source {
+	char key[PROFILE_NAME_SIZE];
+	unsigned line;
+	uint64_t flags; /* a bit for each enum wire_flag */
+};
+
 struct wire {
-	char where[128]; /* NAME or CHIP:OFFSET; CHIP:CHANNEL; a device's path */
+	char where[128]; /* its place; each kind of device has its own syntax */
 	bool active_low; /* the line is low when the module's pin is high */
 	enum wire_bias bias;
-	bool no_readback; /* what the output reads means nothing */
+	bool no_readback; /* reading the output does not give its level */
+	struct wire_source source;
 };
 
 struct wiring {
 	signal_set wired; /* the others are external or left open */
 	struct wire wires[PROFILE_MAX_SIGNALS];
+	char path[sizeof(struct error)]; /* of the config file, for messages */
 };
 
 enum on_start {
@@ -104,9 +126,11 @@ bool config_has(const struct config *config, enum signal_kind kind);
 /* Whether a connector or a link pin tells if the video is valid. */
 bool config_watches_video(const struct config *config);
 
-/* The signal that does a step's work: the analogue input stands in for the PWM. -ENOENT if none is
- * wired. */
-int config_carrier(const struct config *config, unsigned signal);
+/*
+ * Returns the wired signal that is written for this one: itself, or the analogue input in place of
+ * the PWM. Returns -ENOENT if none is wired.
+ */
+int config_output_for(const struct config *config, unsigned signal);
 
-/* Whether one can take the other's place while the panel stays lit. */
+/* Whether one config can replace the other while the panel stays lit. */
 bool config_same_hardware(const struct config *a, const struct config *b);

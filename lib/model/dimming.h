@@ -1,4 +1,4 @@
-/* From brightness to duty, and fades between brightnesses. */
+/* From brightness to duty, and from duty to the analogue voltage. */
 #pragma once
 
 #include "lib/model/config.h"
@@ -16,18 +16,7 @@ struct duty_range dimming_range(const struct backlight *backlight);
 /* Strictly rising, from the dimmest duty of that range that is lit to the brightest. */
 uint32_t dimming_duty(const struct backlight *backlight, enum curve curve, double brightness);
 
-/* The analogue input's voltage for a duty, in microvolts. It is never in the band that is skipped.
+/*
+ * The analogue input's voltage for a duty, in microvolts. It is never in the band that is skipped.
  */
 uint32_t dimming_voltage(const struct backlight *backlight, uint32_t duty);
-
-struct fade {
-	double from;
-	double brightness;   /* where it stands */
-	int64_t duration_us; /* 0 when none is running */
-	int64_t start_us;    /* NEVER until the duty is free to change */
-};
-
-void fade_begin(struct fade *fade, double from, int64_t duration_us);
-
-/* Moves the brightness toward `to`, but not before free_us. Returns when to call again. */
-int64_t fade_advance(struct fade *fade, double to, int64_t free_us, int64_t now_us);

@@ -16,7 +16,7 @@ const char *const signal_kind_names[] = {
 static const char *const event_names[EVENT_COUNT] = {
 	[EVENT_DUTY] = "duty change",      [EVENT_FAULT_CHECK] = "fault check",
 	[EVENT_CODE] = "pin code",         [EVENT_COMMAND] = "pin command",
-	[EVENT_BLINK] = "auto blank",      [EVENT_TRANSFER] = "i2c transfer",
+	[EVENT_AUTO_BLANK] = "auto blank", [EVENT_TRANSFER] = "i2c transfer",
 	[EVENT_RESET] = "mode change",     [EVENT_VIDEO] = "video valid",
 	[EVENT_PICTURE] = "picture valid",
 };

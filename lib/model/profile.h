@@ -45,7 +45,7 @@ enum event {
 	EVENT_FAULT_CHECK, /* "fault check": paneld starts to check the fault pin */
 	EVENT_CODE,        /* "pin code": the code pins take a new code */
 	EVENT_COMMAND,     /* "pin command": they do so while the module runs */
-	EVENT_BLINK,       /* "auto blank": they start the brief blanking */
+	EVENT_AUTO_BLANK,  /* "auto blank": they start the brief blanking */
 	EVENT_TRANSFER,    /* "i2c transfer" */
 	EVENT_RESET,       /* "mode change": by pin or by register; it resets the module */
 	EVENT_VIDEO,       /* "video valid": the connector and the link pins turn good */

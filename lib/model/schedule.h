@@ -1,4 +1,4 @@
-/* What a schedule wants at a moment, in local time. It reacts to no edges, so it can miss none. */
+/* What a schedule wants at a moment, in local time. */
 #pragma once
 
 #include "lib/model/policy-config.h"
@@ -11,7 +11,16 @@ struct verdict {
 	uint8_t brightness; /* 0: none of its own */
 };
 
+bool schedule_has_windows(const struct schedule *schedule);
+
+/* A schedule with no windows is on, except on its days off. */
 struct verdict schedule_at(const struct schedule *schedule, int64_t time_s);
 
-/* The first time after after_s, and up to until_s, with another verdict; or NEVER. */
-int64_t schedule_next_change(const struct schedule *schedule, int64_t after_s, int64_t until_s);
+enum schedule_change {
+	CHANGE_ANY,
+	CHANGE_OF_POWER,
+};
+
+/* The first time after after_s, and up to until_s, with such a change of the verdict; or NEVER. */
+int64_t schedule_next_change(const struct schedule *schedule, enum schedule_change change,
+			     int64_t after_s, int64_t until_s);

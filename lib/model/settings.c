@@ -104,15 +104,15 @@ const struct setting_info setting_table[SETTING_COUNT] = {
 
 int setting_find(const char *key, struct error *error)
 {
-	struct guess guess = { .word = key };
+	struct spelling guess = { .word = key };
 
 	for (int i = 0; i < SETTING_COUNT; i++) {
 		if (strcmp(key, setting_table[i].key) == 0)
 			return i;
-		guess_offer(&guess, setting_table[i].key);
+		spelling_offer(&guess, setting_table[i].key);
 	}
 	return error_set(error, -ENOENT, "there is no setting \"%.64s\"; %s", key,
-			 guess_advice(&guess));
+			 spelling_advice(&guess));
 }
 
 static bool has_range(const struct setting_info *info)

@@ -77,7 +77,7 @@ static int check_waits(const struct profile *profile, const struct history *hist
 		       event_set events, int64_t now_us, struct error *error)
 {
 	/* The edges of one code count as one event, and only the first of them waits for it. */
-	if (history->code_rest)
+	if (history->code_pins_left)
 		events &= ~BIT(EVENT_CODE);
 	for (unsigned i = 0; i < profile->rule_count + profile->chain_count; i++) {
 		const struct rule *rule = &profile->rules[i];

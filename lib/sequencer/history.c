@@ -9,7 +9,7 @@ void history_init(struct history *history, signal_set high, uint32_t duty, int64
 		history->last_us[event] = now_us;
 }
 
-void history_forget(struct history *history)
+void history_clear_times(struct history *history)
 {
 	for (unsigned event = 0; event < EVENT_COUNT; event++)
 		history->last_us[event] = LONG_AGO;
@@ -30,7 +30,7 @@ int64_t history_earliest(const struct history *history, const struct profile *pr
 	int64_t earliest_us = LONG_AGO;
 
 	/* The edges of one code count as one event, and only the first of them waits for it. */
-	if (history->code_rest)
+	if (history->code_pins_left)
 		events &= ~BIT(EVENT_CODE);
 	for (unsigned i = 0; i < profile->rule_count + profile->chain_count; i++) {
 		const struct rule *rule = &profile->rules[i];
@@ -65,9 +65,9 @@ static uint64_t update_maximums(struct history *history, const struct profile *p
 			continue;
 		if (is_after_edge(history, rule->from) && !is_after_edge(history, rule->to)) {
 			if (events & rule->from)
-				history->armed |= BIT(i);
-		} else if (history->armed & BIT(i)) {
-			history->armed &= ~BIT(i);
+				history->running_maximums |= BIT(i);
+		} else if (history->running_maximums & BIT(i)) {
+			history->running_maximums &= ~BIT(i);
 			if (now_us - history_latest(history, rule->from) > rule->max_us)
 				missed |= BIT(i);
 		}
@@ -83,7 +83,7 @@ uint64_t history_record(struct history *history, const struct profile *profile,
 		history->high |= action->value ? BIT(action->signal) : 0;
 		if (profile->signals[action->signal].kind == SIGNAL_PWM)
 			history->duty = action->value;
-		history->code_rest = action->code_rest;
+		history->code_pins_left = action->code_pins_left;
 		history->planned_pins = action->planned_pins;
 	}
 	FOR_EACH_BIT(event, action->events)

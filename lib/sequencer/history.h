@@ -7,14 +7,14 @@ struct history {
 	signal_set high;
 	uint32_t duty; /* 0 while the PWM is low */
 	int64_t last_us[EVENT_COUNT];
-	uint64_t armed;       /* a bit for each rule whose maximum is running; see history_record */
-	signal_set code_rest; /* the code pins that must still move to complete a new code */
-	signal_set planned_pins; /* the target's option pins when the last step was planned */
+	uint64_t running_maximums; /* a bit for each rule; see history_record */
+	signal_set code_pins_left; /* the code pins that must still move to complete a new code */
+	signal_set planned_pins;   /* the target's option pins when the last step was planned */
 	bool transferring; /* an I2C transfer has started and not ended; the caller sets this */
 };
 
 enum action_kind {
-	ACTION_REST,     /* nothing to do before at_us, which may be NEVER */
+	ACTION_NONE,     /* nothing to do before at_us, which may be NEVER */
 	ACTION_SET,      /* give a signal a value */
 	ACTION_TRANSFER, /* write a value to a register, or read it */
 };
@@ -25,7 +25,7 @@ struct action {
 	unsigned signal;
 	uint32_t value;   /* a level, for the PWM a duty, or a register's content */
 	event_set events; /* the events that this action counts as in the rules */
-	signal_set code_rest, planned_pins; /* the history's new values after an ACTION_SET */
+	signal_set code_pins_left, planned_pins; /* the history's new values after an ACTION_SET */
 	struct {
 		uint8_t command;
 		uint8_t slot;
@@ -37,7 +37,7 @@ struct action {
 void history_init(struct history *history, signal_set high, uint32_t duty, int64_t now_us);
 
 /* For simulations: keeps the levels, and dates every event so early that no minimum applies. */
-void history_forget(struct history *history);
+void history_clear_times(struct history *history);
 
 /* The first time at which every minimum allows all of these events. */
 int64_t history_earliest(const struct history *history, const struct profile *profile,

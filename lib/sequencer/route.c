@@ -49,7 +49,7 @@ static void add_code(struct route *route, signal_set moving, signal_set pins)
 
 		struct action *action = add_edge(route, pin, pins >> pin & 1);
 		action->events |= BIT(EVENT_CODE);
-		action->code_rest = moving;
+		action->code_pins_left = moving;
 	}
 }
 

@@ -12,7 +12,7 @@
  *  - While a maximum runs, only the route's edges are made. Other changes of settings wait.
  */
 
-static const struct action rest = { .kind = ACTION_REST, .at_us = NEVER };
+static const struct action rest = { .kind = ACTION_NONE, .at_us = NEVER };
 
 /* Whether the route, followed without any wait, ends every maximum that is running. */
 static bool ends_maximums_at_once(const struct route *route, const struct history *history,
@@ -20,18 +20,19 @@ static bool ends_maximums_at_once(const struct route *route, const struct histor
 {
 	struct history simulated = *history;
 
-	for (unsigned i = 0; i < route->count && simulated.armed & history->armed; i++) {
+	for (unsigned i = 0;
+	     i < route->count && simulated.running_maximums & history->running_maximums; i++) {
 		if (history_earliest(&simulated, route->profile, route->actions[i].events) > now_us)
 			return false;
 		history_record(&simulated, route->profile, &route->actions[i], now_us);
 	}
-	return !(simulated.armed & history->armed);
+	return !(simulated.running_maximums & history->running_maximums);
 }
 
 /* The number of steps of the next power state beyond a running maximum's second edge. */
 static unsigned steps_to_continue(const struct profile *profile, const struct history *history)
 {
-	const struct rule *rule = &profile->rules[__builtin_ctzll(history->armed)];
+	const struct rule *rule = &profile->rules[__builtin_ctzll(history->running_maximums)];
 	const unsigned edge = (unsigned)__builtin_ctzll(rule->to);
 	const bool in_standby = profile_steps(profile, profile->standby_steps) & BIT(edge / 2);
 
@@ -50,7 +51,7 @@ static int64_t route_start(const struct route *route, const struct history *hist
 	int64_t start_us = INT64_MIN;
 	int64_t offset_us = 0;
 
-	history_forget(&simulated);
+	history_clear_times(&simulated);
 	for (unsigned i = 0; i < route->count; i++) {
 		const struct action *action = &route->actions[i];
 		const int64_t within_route_us =
@@ -60,7 +61,7 @@ static int64_t route_start(const struct route *route, const struct history *hist
 		offset_us = MAX(offset_us, within_route_us);
 		start_us = MAX(start_us, ready_us - offset_us);
 		history_record(&simulated, route->profile, action, offset_us);
-		if (history->armed || !simulated.armed)
+		if (history->running_maximums || !simulated.running_maximums)
 			break;
 	}
 	return start_us;
@@ -78,7 +79,7 @@ static bool is_on_time(const struct route *route, const struct history *history,
 {
 	struct history simulated = *history;
 
-	for (unsigned i = 0; i < route->count && simulated.armed; i++) {
+	for (unsigned i = 0; i < route->count && simulated.running_maximums; i++) {
 		const struct action *action = &route->actions[i];
 		const int64_t ready_us =
 			history_earliest(&simulated, route->profile, action->events);
@@ -87,7 +88,7 @@ static bool is_on_time(const struct route *route, const struct history *history,
 		if (history_record(&simulated, route->profile, action, now_us))
 			return false;
 	}
-	return !simulated.armed;
+	return !simulated.running_maximums;
 }
 
 static void make_plan(struct plan *plan, const struct profile *profile, const struct target *target,
@@ -125,7 +126,7 @@ static bool is_undoing(const struct profile *profile, const struct history *hist
 {
 	uint64_t directions = 0;
 
-	FOR_EACH_BIT(i, history->armed)
+	FOR_EACH_BIT(i, history->running_maximums)
 		directions |= BIT(__builtin_ctzll(profile->rules[i].to) % 2);
 	return directions == 3;
 }
@@ -138,7 +139,7 @@ static struct action next_step(const struct profile *profile, const struct targe
 	struct plan continuing;
 
 	make_plan(&toward_target, profile, target, history, now_us);
-	if (!history->armed || (toward_target.on_time && is_undoing(profile, history)))
+	if (!history->running_maximums || (toward_target.on_time && is_undoing(profile, history)))
 		return toward_target.first;
 	plan_to_continue(&continuing, profile, *target, history, now_us);
 	if (toward_target.on_time != continuing.on_time)
@@ -283,7 +284,7 @@ struct action sequencer_next(const struct profile *profile, const struct target 
 	const signal_set out_of_order = history->high &
 					profile_steps(profile, profile->step_count) &
 					~profile_steps(profile, height);
-	const signal_set code_pins_left = history->code_rest;
+	const signal_set code_pins_left = history->code_pins_left;
 	struct action best = rest;
 
 	/* A code that is partly set is completed before all else. */
@@ -295,7 +296,7 @@ struct action sequencer_next(const struct profile *profile, const struct target 
 		return best;
 	}
 	/* A setting could start a wait that delays the second edge of a running maximum. */
-	if (!out_of_order && !history->armed && target->steps > 0 &&
+	if (!out_of_order && !history->running_maximums && target->steps > 0 &&
 	    height >= profile->standby_steps)
 		keep_earliest_setting(&best, profile, &adjusted, history, now_us);
 	keep_earlier(&best, next_step(profile, &adjusted, history, now_us), now_us);

@@ -11,12 +11,12 @@ struct target {
 	signal_set pins;        /* the option pins that should be high while the module has power */
 	uint32_t duty;          /* while the PWM is on; never 0 */
 	event_set code_events;  /* further events that a new code counts as while the module runs */
-	struct action transfer; /* the next one, or ACTION_REST */
+	struct action transfer; /* the next one, or ACTION_NONE */
 };
 
 /*
  * Returns the next action and the first time that the rules allow it, which is now_us or later.
- * ACTION_REST at NEVER means that the target is reached, or that a transfer must end first.
+ * ACTION_NONE at NEVER means that the target is reached, or that a transfer must end first.
  */
 struct action sequencer_next(const struct profile *profile, const struct target *target,
 			     const struct history *history, int64_t now_us);

@@ -64,5 +64,5 @@ def run(rig: Rig, arguments: argparse.Namespace) -> None:
     total_kib = sum(memory_kib(process, "Pss") for process in rig.daemons)
     report("Memory per daemon (PSS)", f"{total_kib // len(ids)} KiB")
     report("Memory of the broker (PSS)", f"{memory_kib(broker.process, 'Pss')} KiB")
-    report("Modules that the simulator saw mistreated",
-           sum("mistreated" in daemon.log for daemon in daemons))
+    report("Simulated modules with a rule violation",
+           sum("rule violation" in daemon.log for daemon in daemons))

@@ -23,16 +23,18 @@ static void require_all_or_nothing(const struct change *change, const struct con
 	struct error error = { "" };
 	struct rig rig;
 
-	rig_init(&rig, config, NULL, NULL);
+	rig_init(&rig, config);
 
-	const struct settings before = rig.panel.settings;
+	const struct settings before = *control_settings(&rig.panel.control);
 	if (panel_set(&rig.panel, change, rig.now_us, &error) < 0) {
 		require_message(&error);
-		REQUIRE(!settings_differing(&before, &rig.panel.settings));
+		REQUIRE(!settings_differing(&before, control_settings(&rig.panel.control)));
 		return;
 	}
-	REQUIRE(!(settings_differing(&before, &rig.panel.settings) & ~change->given));
-	REQUIRE(!(settings_differing(&change->settings, &rig.panel.settings) & change->given));
+	REQUIRE(!(settings_differing(&before, control_settings(&rig.panel.control)) &
+		  ~change->given));
+	REQUIRE(!(settings_differing(&change->settings, control_settings(&rig.panel.control)) &
+		  change->given));
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)

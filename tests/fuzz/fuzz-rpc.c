@@ -1,7 +1,8 @@
 /* One connection's JSON-RPC texts, a line each, against the real methods and a real panel. */
+#include <errno.h>
+
+#include "daemon/loop/job.h"
 #include "daemon/rpc/exchange.h"
-#include "protocol/schedule-json.h"
-#include "tests/fuzz/support/rig.h"
 #include "tests/fuzz/support/support.h"
 
 #define MAX_LINES 16U
@@ -10,10 +11,9 @@
 
 struct host {
 	struct origin origin;
-	struct rig rig;
-	struct policy policy;
-	struct trace trace;
-	struct api api;
+	struct api_host parts;
+	struct api *api;
+	int64_t now_us;
 	bool reloading;
 	unsigned waiting, replies;
 	json_int_t last_code; /* of the last reply, if it was a lone error */
@@ -23,52 +23,92 @@ struct host {
 int64_t fake_now(void) __asm__("__wrap_clock_now");
 int64_t fake_wall(void) __asm__("__wrap_clock_wall");
 
+/* With no threads, each transfer fails at once. */
+int fake_job_start(struct job *job) __asm__("__wrap_job_start");
+
 static struct host host;
+
+int fake_job_start(struct job *job)
+{
+	return -EAGAIN;
+}
 
 int64_t fake_now(void)
 {
-	return host.rig.now_us;
+	return host.now_us;
 }
 
 int64_t fake_wall(void)
 {
-	return WALL_US + host.rig.now_us;
+	return WALL_US + host.now_us;
 }
 
-static void reconcile(void *data)
+static void on_ran(void *data)
 {
-	host.rig.panel.ceiling = policy_apply(&host.policy, &host.rig.panel, fake_now());
-	rig_step(&host.rig);
-	api_refresh(&host.api);
+	api_refresh(host.api);
 }
 
-static void reschedule(void *data)
+static void read_clock(void *data)
 {
-	policy_tick(&host.policy, host.rig.panel.config, fake_wall() / SECOND);
+	panel_set_time(host.parts.panel, fake_wall() / SECOND);
 }
 
-static void reload(void *data)
+static void request_reload(void *data)
 {
 	host.reloading = true;
 }
 
-static void inject(void *data, unsigned signal, int level)
+static void on_event(void *data, const struct panel_event *event)
 {
-	const struct signal *input = &host.rig.panel.config->profile.signals[signal];
-
-	if (profile_kind_is_input(input->kind))
-		panel_input(&host.rig.panel, signal, level < 0 ? input->level : level, fake_now());
+	api_publish_event(host.api, event);
 }
 
-static uint32_t simulation(void *data, struct settings *module)
+static void ignore_record(void *data, const struct output_record *record)
 {
-	*module = host.rig.panel.settings;
+}
+
+/* Hardware that never fails and takes no time. */
+static int perfect_read(struct hw *hw, unsigned signal, uint32_t *value)
+{
+	const struct signal *line = &api_config(host.api)->profile.signals[signal];
+
+	*value = profile_kind_is_input(line->kind) && line->level;
 	return 0;
 }
 
-static void on_event(void *data, const struct panel_event *event)
+static int perfect_write(struct hw *hw, unsigned signal, uint32_t value)
 {
-	api_publish_event(&host.api, event);
+	return 0;
+}
+
+static int perfect_inject(struct hw *hw, unsigned signal, int level)
+{
+	const struct signal *input = &api_config(host.api)->profile.signals[signal];
+
+	if (profile_kind_is_input(input->kind))
+		panel_input(host.parts.panel, signal, level < 0 ? input->level : level, fake_now());
+	return 0;
+}
+
+static void perfect_describe(struct hw *hw, struct settings *settings)
+{
+}
+
+static void perfect_close(struct hw *hw)
+{
+}
+
+static int perfect_open(const struct hw_setup *setup, struct hw **hw, struct error *error)
+{
+	static const struct hw_ops ops = { .read = perfect_read,
+					   .write = perfect_write,
+					   .inject = perfect_inject,
+					   .describe = perfect_describe,
+					   .close = perfect_close };
+	static struct hw perfect = { .ops = &ops };
+
+	*hw = &perfect;
+	return 0;
 }
 
 static void on_broadcast(void *data, const char *text)
@@ -102,69 +142,100 @@ static void on_reply(struct origin *origin, const struct buffer *reply)
 	json_decref(value);
 }
 
-static void start(const struct config *config, bool read_only)
+static void start(sd_event *loop, const struct config *config, bool read_only)
 {
+	const struct event_sink sink = { on_event, NULL };
+	struct api_host *parts = &host.parts;
+	struct error error;
+
 	host = (struct host){
 		.origin = { on_reply, !read_only, read_only, .waiting = &host.waiting },
-		.policy.orders.brightness = setting_table[SETTING_BRIGHTNESS].initial,
-		.api = { .panel = &host.rig.panel,
-			 .policy = &host.policy,
-			 .trace = &host.trace,
-			 .host = { reconcile, reschedule, reload, inject, simulation } },
+		.parts = { .panel = panel_new(config, sink),
+			   .usage = usage_new(config),
+			   .simulated = true,
+			   .read_clock = read_clock,
+			   .request_reload = request_reload },
+		.now_us = HOUR,
 	};
-	rig_init(&host.rig, config, on_event, NULL);
-	api_reconfigured(&host.api);
-	reschedule(NULL);
-	reconcile(NULL);
+	REQUIRE(driver_new(&(struct driver_setup){ loop, parts->panel, sink, ignore_record, on_ran,
+						   NULL },
+			   &parts->driver) == 0);
+	REQUIRE(persistence_new(&(struct persistence_setup){ .dir = NULL }, &parts->persistence) ==
+		0);
+	host.api = api_new(parts);
+	REQUIRE(driver_open(parts->driver, perfect_open, &(struct predecessor){ .record = NULL },
+			    &error) == 0);
+	api_reconfigured(host.api);
+	read_clock(NULL);
+	api_run_panel(host.api);
+}
+
+static void stop(void)
+{
+	api_free(host.api);
+	persistence_free(host.parts.persistence);
+	driver_free(host.parts.driver);
+	usage_free(host.parts.usage);
+	panel_free(host.parts.panel);
+}
+
+static struct control_state stored(void)
+{
+	struct panel_progress progress;
+	struct panel_state state;
+
+	panel_save(host.parts.panel, &state, &progress);
+	return state.control;
 }
 
 /* The other errors may end a wait, and so follow a change. */
 static bool is_refusal(json_int_t code)
 {
 	return code < RPC_INTERNAL_ERROR || code == RPC_INVALID_PARAMS || code == RPC_NO_METHOD ||
-	       code == RPC_INVALID_REQUEST || code == RPC_LACKING || code == RPC_NOT_PERMITTED;
+	       code == RPC_INVALID_REQUEST || code == RPC_NOT_SUPPORTED ||
+	       code == RPC_NOT_PERMITTED;
 }
 
 static void send_line(const uint8_t *line, size_t length)
 {
-	const struct settings before = host.rig.panel.settings;
-	const unsigned revision = host.policy.revision;
-	json_t *schedule = schedule_to_json(&host.policy.orders.schedule);
+	const struct control_state before = stored();
 
 	host.last_code = 0;
-	exchange_start(&host.api, &host.origin, (const char *)line, length);
+	exchange_start(host.api, &host.origin, (const char *)line, length);
 	if (host.origin.read_only || is_refusal(host.last_code)) {
-		json_t *after = schedule_to_json(&host.policy.orders.schedule);
+		const struct control_state after = stored();
 
-		REQUIRE(!settings_differing(&before, &host.rig.panel.settings));
-		REQUIRE(host.policy.revision == revision && json_equal(schedule, after));
-		json_decref(after);
+		REQUIRE(!settings_differing(&before.settings, &after.settings));
+		REQUIRE(before.power.claim.holds == after.power.claim.holds &&
+			before.brightness.claim.holds == after.brightness.claim.holds &&
+			before.schedule_changes == after.schedule_changes);
 	}
-	json_decref(schedule);
 	if (host.reloading)
-		api_reloaded(&host.api, 0, NULL);
+		api_reloaded(host.api, 0, &(struct error){ "" });
 	host.reloading = false;
-	host.rig.now_us += LINE_GAP_US;
-	reconcile(NULL);
+	host.now_us += LINE_GAP_US;
+	api_run_panel(host.api);
 }
 
 /* The leaps pass over a stagger and a fade, whose many steps would only cost time. */
 static void finish(void)
 {
 	for (unsigned i = 0; i < 200 && host.waiting; i++) {
-		host.rig.now_us += TRANSITION_MAX_US;
-		reconcile(NULL);
+		host.now_us += TRANSITION_MAX_US;
+		api_run_panel(host.api);
 	}
-	REQUIRE(host.waiting == 0 && host.api.waiting_count == 0);
+	REQUIRE(host.waiting == 0 && waits_count(api_waits(host.api)) == 0);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
 	struct listener listener = { .changed = on_broadcast, .event = on_broadcast };
+	static sd_event *loop;
 	unsigned lines = 0;
 
-	start(&module_get(size)->config, size % 17 == 0);
-	api_listen(&host.api, &listener);
+	REQUIRE(loop || sd_event_new(&loop) >= 0);
+	start(loop, &module_get(size)->config, size % 17 == 0);
+	api_listen(host.api, &listener);
 	for (size_t at = 0; at < size && lines < MAX_LINES; lines++) {
 		const uint8_t *end = memchr(data + at, '\n', size - at);
 		const size_t length = end ? (size_t)(end - data) - at : size - at;
@@ -174,6 +245,6 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	}
 	finish();
 	REQUIRE(host.replies == lines);
-	api_release(&host.api);
+	stop();
 	return 0;
 }

@@ -54,7 +54,7 @@ static void require_round_trip(const struct schedule *schedule)
 static void require_true_change(const struct schedule *schedule, int64_t after_s)
 {
 	const int64_t until_s = after_s + 3 * DAY_S;
-	const int64_t change_s = schedule_next_change(schedule, after_s, until_s);
+	const int64_t change_s = schedule_next_change(schedule, CHANGE_ANY, after_s, until_s);
 	const int64_t steady_s = change_s == NEVER ? until_s : change_s - 1;
 
 	REQUIRE(steady_s >= after_s && steady_s <= until_s);

@@ -1,4 +1,5 @@
 /* The state file. */
+#include "daemon/state/state-file.h"
 #include "daemon/state/state-json.h"
 #include "tests/fuzz/support/rig.h"
 #include "tests/fuzz/support/support.h"
@@ -11,8 +12,8 @@ static void require_round_trip(const struct state *state)
 
 	if (state_from_json(&again, first, &error) < 0)
 		FAIL(error.text);
-	REQUIRE(!settings_differing(&state->panel.settings, &again.panel.settings));
-	REQUIRE(state->panel.latched == again.panel.latched);
+	REQUIRE(!settings_differing(&state->panel.control.settings, &again.panel.control.settings));
+	REQUIRE(state->panel.fault.latched == again.panel.fault.latched);
 
 	json_t *second = require_writable(state_to_json(&again));
 	REQUIRE(json_equal(first, second));
@@ -25,26 +26,26 @@ static void require_restorable(const struct panel_state *state, const struct con
 {
 	struct rig rig;
 
-	rig_init(&rig, config, NULL, NULL);
-	panel_restore(&rig.panel, state);
+	rig_init(&rig, config);
+	panel_restore(&rig.panel, state, NULL);
 	rig_settle(&rig);
-	REQUIRE(state->latched ? !rig.panel.history.high : rig.panel.settled);
+	REQUIRE(state->fault.latched || state->control.overheated[0] || state->control.overheated[1]
+			? !rig.panel.history.high
+			: rig.panel.settled);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-	json_t *value = json_loadb((const char *)data, size, 0, NULL);
+	char *text = input_text(data, size);
+	json_t *value = state_file_salvage(text);
 	struct error error = { "" };
 	struct state state;
 
-	if (!value)
-		return 0;
-	if (state_from_json(&state, value, &error) < 0) {
+	free(text);
+	if (state_from_json(&state, value, &error) < 0)
 		require_message(&error);
-	} else {
-		require_round_trip(&state);
-		require_restorable(&state.panel, &module_get(size)->config);
-	}
+	require_round_trip(&state);
+	require_restorable(&state.panel, &module_get(size)->config);
 	json_decref(value);
 	return 0;
 }

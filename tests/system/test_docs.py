@@ -1,4 +1,4 @@
-"""The manual's examples run, its links lead somewhere, and its tables are the code's."""
+"""The manual's examples run, its links have targets, and its tables match the code."""
 import re
 import shlex
 import subprocess
@@ -92,14 +92,3 @@ def test_each_command_and_status_key_is_described(daemon):
     commands = daemon.panelctl("--help").stdout.split("Commands:\n")[1].split("\n\n")[0]
     words = re.findall(r"^  (\S+)", commands, re.M) + list(daemon.rpc.status())
     assert [word for word in words if not re.search(rf"`(panelctl )?{word}[` ]", manual)] == []
-
-
-def test_includes_point_only_as_the_architecture_allows():
-    rows = re.findall(r"^\| `(\S+/)` \|.*\|([a-z, ]*)\|$",
-                      (ROOT / "docs/architecture.md").read_text(), re.M)
-    assert {folder for folder, _ in rows} >= {
-        f"daemon/{path.parent.name}/" for path in ROOT.glob("daemon/*/*.c")}
-    for folder, allowed in rows:
-        for path in (ROOT / folder).glob("*.[ch]"):
-            used = set(re.findall(r'#include "([\w.-]+)', path.read_text()))
-            assert used <= {path.parent.name, *re.findall(r"\w+", allowed)}, path

@@ -5,6 +5,7 @@ import pytest
 
 import facts
 from daemon import QUICK
+from rpc import request
 
 SPAN_S = 4
 IDS = [f"screen-{number}" for number in range(1, 7)]
@@ -66,3 +67,20 @@ def test_a_brightness_does_not_wait_for_the_stagger(make_daemon):
     rpc = make_daemon("[panel]\nid = lobby\n").rpc
     rpc.set(power="on", stagger=3600, wait=False)
     assert rpc.set(brightness=40)["step"] == "stagger"
+
+
+@pytest.mark.parametrize("topic, params, step", [("paneld/all/rpc", {}, "stagger"),
+                                                 ("paneld/lobby/rpc", {"stagger": 3600}, "stagger"),
+                                                 ("paneld/lobby/rpc", {}, None)])
+def test_clearing_a_fault_on_many_panels_is_staggered(make_daemon, broker, topic, params, step):
+    rpc = make_daemon(f"{QUICK}[panel]\nid = lobby\nstagger = 1h\n[fault]\nretries = 0\n"
+                      f"{broker.section}").rpc
+    observer = broker.observe()
+    observer.wait_text("paneld/lobby/availability", "online")
+    rpc.inject("status", 0)
+    rpc.set(power="on", wait=False)
+    rpc.wait_until(phase="fault")
+    rpc.inject("status", None)
+    observer.publish(topic, request("panel.clear_fault", 1, **params))
+    rpc.wait_until(fault=None, step=step, phase="off" if step else "on")
+    assert len(facts.times(rpc.trace(), "vcc on")) == (1 if step else 2)

@@ -23,7 +23,7 @@ def test_a_signal_powers_down_in_order(daemon, number):
     daemon.rpc.next_notification("panel.changed", phase="off")
     assert time.monotonic() - started >= 0.6  # Toff and TPWM-off
     assert daemon.wait() == 0
-    assert "mistreated" not in daemon.log and not daemon.socket.exists()
+    assert "rule violation" not in daemon.log and not daemon.socket.exists()
 
 
 def test_a_signal_halfway_up_answers_the_waiting_and_never_lights(make_daemon):
@@ -37,7 +37,7 @@ def test_a_signal_halfway_up_answers_the_waiting_and_never_lights(make_daemon):
     phases = [message["params"]["phase"] for message in iter(daemon.rpc.receive, None)
               if message["method"] == "panel.changed"]
     assert phases[-1] == "off" and "on" not in phases
-    assert daemon.wait() == 0 and "mistreated" not in daemon.log
+    assert daemon.wait() == 0 and "rule violation" not in daemon.log
 
 
 def test_the_watchdog_is_fed_while_idle(make_daemon):

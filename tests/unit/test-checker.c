@@ -126,7 +126,7 @@ static void use_functions(struct bench *bench, const struct config *config, enum
 		bench_set_one(bench, (enum setting)steps[i][0], steps[i][1]);
 		bench_run(bench, i == 1 ? MINUTE : MILLISECOND);
 	}
-	panel_blink(&bench->panel, &error);
+	panel_auto_blank(&bench->panel, &error);
 	for (int unlocked = 1; unlocked >= 0; unlocked--) {
 		bench_run(bench, MINUTE);
 		bench->unlocked = unlocked;

@@ -1,11 +1,14 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "daemon/hw/hw.h"
 #include "lib/base/ini.h"
 #include "lib/config/load.h"
 #include "tests/unit/support/support.h"
 
 #define HEAD "[panel]\nmodel = V460H1-LH9\n"
+#define BLON HEAD "[wiring]\nblon = A\n"
+#define WIRED BLON "pwm = c:0\n"
 #define CLEAN(eol)                                                                                 \
 	"[panel]" eol "model = V460H1-LH9" eol "id = lobby" eol "name = Café 😀" eol "[timing]" eol \
 	"T5 = 600ms" eol
@@ -24,7 +27,7 @@ static int load_bytes(const void *bytes, size_t size, struct config *config, str
 
 	const int r = config_load(&request, config, NULL, error);
 	unlink(path);
-	return r;
+	return r < 0 ? r : board_check_wiring(config, error);
 }
 
 static void assert_means_clean(const void *bytes, size_t size)
@@ -96,7 +99,21 @@ static void errors_give_the_line_and_the_cause(void **state)
 		{ HEAD "[timing]\nT2 = 51ms", ":4:", "rule T2" },
 		{ HEAD "[backlight]\nduty_range = 19%..100%", ":4:", "20" },
 		{ HEAD "[wiring]\nbloon = A", ":4:", "did you mean \"blon\"" },
-		{ HEAD "[wiring]\nvcc = A\nblon = A", ":5:", "already" },
+		{ HEAD "[wiring]\nvcc = A\nblon = A\npwm = c:0", ":5:", "already" },
+		{ HEAD "[wiring]\nblon = A\nVCC = A\npwm = c:0", ":5: VCC: ", "to blon already" },
+		{ WIRED "status = A", ":6: status: ", "to blon already" },
+		{ WIRED "i2c = A", ":6: i2c: ", "to blon already" },
+		{ WIRED "vcc = B pull-up pull-down", ":6: vcc: ", "contradict" },
+		{ WIRED "vcc = B inverted",
+		  ":6: vcc: ", "one of: active-low, active-high, pull-up" },
+		{ WIRED "i2c = B active-high", ":6: i2c: ", "takes no flags" },
+		{ WIRED "status = B no-readback", ":6: status: ", "only a GPIO output" },
+		{ BLON "i_pwm = B active-low", ":5: i_pwm: ", "takes no flags" },
+		{ BLON "pwm = c:0 pull-up", ":5: pwm: ", "a PWM channel has no pull resistor" },
+		{ BLON "pwm = c:0 no-readback", ":5: pwm: ", "only a GPIO output" },
+		{ BLON "pwm = c", ":5: pwm: ", "write CHIP:CHANNEL" },
+		{ BLON "pwm = :0", ":5: pwm: ", "write CHIP:CHANNEL" },
+		{ BLON "pwm = c:0x", ":5: pwm: ", "write CHIP:CHANNEL" },
 		{ HEAD "[wiring]\nblon = A", "lacks pwm", "external" },
 	};
 	struct config config;
@@ -110,7 +127,43 @@ static void errors_give_the_line_and_the_cause(void **state)
 	}
 }
 
-/* Returns whether it was taken. */
+static void load_valid(const char *text, struct config *config)
+{
+	struct error error;
+
+	if (load_bytes(text, strlen(text), config, &error) < 0)
+		fail_msg("%s", error.text);
+}
+
+static void each_device_takes_its_own_flags_and_names(void **state)
+{
+	struct config config;
+
+	load_valid(WIRED "vcc = B active-low pull-up no-readback", &config);
+	load_valid(WIRED "status = B active-low pull-down", &config);
+	load_valid(BLON "pwm = c:0 active-low", &config);
+	/* One chip can have both a GPIO line 0 and a PWM channel 0. */
+	load_valid(WIRED "vcc = c:0", &config);
+}
+
+static void only_the_meaning_of_a_wire_counts_as_hardware(void **state)
+{
+	static const char *const different[] = { WIRED "vcc = C", WIRED "vcc = B active-low",
+						 WIRED "vcc = B pull-up",
+						 WIRED "vcc = B no-readback" };
+	struct config first;
+	struct config second;
+
+	load_valid(WIRED "vcc = B", &first);
+	load_valid(WIRED "\nVCC = B active-high", &second);
+	assert_true(config_same_hardware(&first, &second));
+	for (size_t i = 0; i < ARRAY_SIZE(different); i++) {
+		load_valid(different[i], &second);
+		assert_false(config_same_hardware(&first, &second));
+	}
+}
+
+/* Returns whether it was accepted. */
 static bool try_password(const char *quote, const char *password)
 {
 	char text[2048] = HEAD "[mqtt]\nusername = u\n";
@@ -162,6 +215,8 @@ int main(void)
 		cmocka_unit_test(untidy_files_mean_the_same),
 		cmocka_unit_test(utf16_means_the_same),
 		cmocka_unit_test(errors_give_the_line_and_the_cause),
+		cmocka_unit_test(each_device_takes_its_own_flags_and_names),
+		cmocka_unit_test(only_the_meaning_of_a_wire_counts_as_hardware),
 		cmocka_unit_test(a_password_is_intact_or_refused),
 		cmocka_unit_test(a_long_password_is_never_cut),
 	};

@@ -96,7 +96,7 @@ static void brightness_does_not_switch_the_panel_on(void **state)
 	bench_set(&bench, -1, 40, SECOND);
 	bench_run(&bench, MINUTE);
 	assert_true(checker_edge_us(&bench.checker, "vcc", true) == BENCH_START_US);
-	assert_int_equal(bench.panel.settings.values[SETTING_BRIGHTNESS], 40);
+	assert_int_equal(bench_settings(&bench)->values[SETTING_BRIGHTNESS], 40);
 }
 
 static void a_panel_found_in_3d_keeps_full_duty_above_a_narrowed_range(void **state)
@@ -107,6 +107,7 @@ static void a_panel_found_in_3d_keeps_full_duty_above_a_narrowed_range(void **st
 	struct found found = { .duty = 1000000 };
 	struct config config;
 	struct error error;
+	struct change change = { 0 };
 	struct panel panel;
 
 	assert_int_equal(
@@ -117,10 +118,11 @@ static void a_panel_found_in_3d_keeps_full_duty_above_a_narrowed_range(void **st
 	for (const char *const *name = WORDS("vcc", "ld_en", "mode_3d", "video", "vbl", "pwm");
 	     *name; name++)
 		found.high |= BIT(bench_signal(&config, *name));
-	panel_init(&panel, &config, NULL, NULL);
+	panel_init(&panel, &config, (struct event_sink){ NULL, NULL });
 	panel_adopt(&panel, &found, HOUR);
-	panel.settings.values[SETTING_POWER] = POWER_ON;
-	panel.settings.values[SETTING_STEREO] = 1;
+	change_add(&change, SETTING_POWER, POWER_ON);
+	change_add(&change, SETTING_STEREO, 1);
+	assert_int_equal(panel_set(&panel, &change, HOUR, &error), 0);
 
 	panel_next(&panel, HOUR);
 	assert_int_equal(panel.pending.signal, bench_signal(&config, "blon"));

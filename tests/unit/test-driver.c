@@ -3,11 +3,13 @@
  * call of a power cycle fails in turn, in each way that it can. The linker puts the clock, the
  * timer and the bus's thread in the test's hands.
  */
-#include "daemon/driver.h"
+#include "daemon/driver/driver.h"
+#include "daemon/loop/job.h"
 #include "tests/unit/support/bench.h"
 #include "tests/unit/support/support.h"
 
 #define CALL_US 20
+#define SLOW_WRITE_US (400 * MILLISECOND)
 #define TRANSFER_US 2000
 #define LONGEST_PAUSE_US (5 * SECOND)
 #define NO_CALL UINT32_MAX
@@ -22,7 +24,14 @@ enum flaw {
 
 struct rig {
 	struct hw hw;
-	struct driver driver;
+	struct panel *panel;
+	struct driver *driver;
+	const struct job *job;
+	bool slow; /* its writes finish later */
+	struct hw_setup setup;
+	int64_t write_ends_us;
+	unsigned write_signal;
+	uint32_t write_value;
 	struct checker checker;
 	const struct config *config;
 	uint32_t values[PROFILE_MAX_SIGNALS];
@@ -59,6 +68,7 @@ void __wrap_timer_arm(sd_event_source *timer, int64_t at_us)
 
 int __wrap_job_start(struct job *job)
 {
+	rig.job = job;
 	checker_transfer_start(&rig.checker, rig.now_us);
 	rig.transfer_ends_us = rig.now_us + TRANSFER_US;
 	return 0;
@@ -85,7 +95,7 @@ static int rig_read(struct hw *hw, unsigned signal, uint32_t *value)
 	return 0;
 }
 
-static int rig_write(struct hw *hw, unsigned signal, uint32_t value)
+static int write_now(struct hw *hw, unsigned signal, uint32_t value)
 {
 	const struct signal *line = &rig.config->profile.signals[signal];
 	const bool fails = call_fails(signal);
@@ -106,6 +116,17 @@ static int rig_write(struct hw *hw, unsigned signal, uint32_t value)
 	if (fails)
 		checker_excuse(&rig.checker, rig.now_us + LONGEST_PAUSE_US);
 	return fails ? -EIO : 0;
+}
+
+static int rig_write(struct hw *hw, unsigned signal, uint32_t value)
+{
+	assert_true(rig.write_ends_us == NEVER);
+	if (!rig.slow || signal != bench_signal(rig.config, "vbl"))
+		return write_now(hw, signal, value);
+	rig.write_signal = signal;
+	rig.write_value = value;
+	rig.write_ends_us = rig.now_us + SLOW_WRITE_US;
+	return HW_WRITE_PENDING;
 }
 
 static int rig_transfer(struct hw *hw, struct frame *frame, bool read)
@@ -133,7 +154,10 @@ static int rig_open(const struct hw_setup *setup, struct hw **hw, struct error *
 	};
 
 	rig.hw.ops = &ops;
+	rig.setup = *setup;
 	rig.hw.readable = UINT64_MAX;
+	rig.hw.read_after_write =
+		profile_signals(&rig.config->profile, SIGNAL_OUTPUT) & rig.config->wiring.wired;
 	rig.open = true;
 	*hw = &rig.hw;
 	return 0;
@@ -157,13 +181,13 @@ static void on_event(void *data, const struct panel_event *event)
 
 static void rig_init(sd_event *loop, const struct config *config, enum module module)
 {
-	static const struct driver_handlers handlers = { on_record, on_ran, on_event, NULL };
+	const struct event_sink sink = { on_event, NULL };
 	const struct profile *profile = &config->profile;
 
 	memset(&rig, 0, sizeof(rig));
 	rig.config = config;
 	rig.now_us = BENCH_START_US;
-	rig.transfer_ends_us = NEVER;
+	rig.transfer_ends_us = rig.write_ends_us = NEVER;
 	rig.failing_call = NO_CALL;
 	checker_init(&rig.checker, &module_facts[module], rig.now_us);
 	for (unsigned i = 0; i < profile->signal_count; i++) {
@@ -171,24 +195,47 @@ static void rig_init(sd_event *loop, const struct config *config, enum module mo
 			checker_unwire(&rig.checker, profile->signals[i].name);
 		rig.values[i] = profile_inputs(profile) & BIT(i) && profile->signals[i].level;
 	}
-	assert_int_equal(driver_init(&rig.driver, loop, config, &handlers), 0);
+	rig.panel = panel_new(config, sink);
+	assert_int_equal(
+		driver_new(&(struct driver_setup){ loop, rig.panel, sink, on_record, on_ran, NULL },
+			   &rig.driver),
+		0);
+}
+
+static void rig_release(void)
+{
+	assert_true(driver_free(rig.driver));
+	panel_free(rig.panel);
+}
+
+static int64_t next_wake(void)
+{
+	const int64_t ends_us = MIN(rig.transfer_ends_us, rig.write_ends_us);
+
+	return MIN(rig.wake_us, ends_us);
 }
 
 static void run_for(int64_t duration_us)
 {
 	const int64_t end_us = rig.now_us + duration_us;
-	const struct job *job = &rig.driver.bus_job;
 
-	driver_run(&rig.driver);
-	while (MIN(rig.wake_us, rig.transfer_ends_us) <= end_us) {
-		rig.now_us = MAX(rig.now_us, MIN(rig.wake_us, rig.transfer_ends_us));
+	driver_run(rig.driver);
+	while (next_wake() <= end_us) {
+		rig.now_us = MAX(rig.now_us, next_wake());
+		if (rig.write_ends_us <= rig.now_us) {
+			rig.write_ends_us = NEVER;
+			rig.setup.written(rig.setup.data,
+					  write_now(&rig.hw, rig.write_signal, rig.write_value),
+					  NULL);
+			continue;
+		}
 		if (rig.transfer_ends_us > rig.now_us) {
-			driver_run(&rig.driver);
+			driver_run(rig.driver);
 			continue;
 		}
 		rig.transfer_ends_us = NEVER;
-		job->work(job->data);
-		job->done(job->data);
+		rig.job->work(rig.job->data);
+		rig.job->done(rig.job->data);
 	}
 	rig.now_us = MAX(rig.now_us, end_us);
 	checker_wait(&rig.checker, rig.now_us);
@@ -201,17 +248,17 @@ static void command(enum setting setting, int32_t value)
 	struct error error;
 
 	change_add(&change, setting, value);
-	panel_set(&rig.driver.panel, &change, rig.now_us, &error);
+	panel_set(rig.panel, &change, rig.now_us, &error);
 	run_for(MINUTE);
 }
 
-static void require(bool holds, const char *complaint)
+static void require(bool holds, const char *violation)
 {
 	if (!holds || rig.checker.verdict[0] || rig.guard_refused)
-		fail_msg("%s, call %u (%s), flaws %#x: %s; %s; first notice: %s",
+		fail_msg("%s, call %u (%s), flaws %#x: %s; %s; first event: %s",
 			 rig.config->profile.model, rig.failing_call,
 			 rig.config->profile.signals[rig.victim].name, rig.flaws,
-			 holds ? "a rule was broken" : complaint, rig.checker.verdict,
+			 holds ? "a rule was broken" : violation, rig.checker.verdict,
 			 rig.first_event.text);
 }
 
@@ -230,7 +277,7 @@ static void power_cycle(void)
 	struct error error;
 
 	assert_int_equal(
-		driver_open(&rig.driver, rig_open, &(struct predecessor){ .record = NULL }, &error),
+		driver_open(rig.driver, rig_open, &(struct predecessor){ .record = NULL }, &error),
 		0);
 	if (settings_offered(rig.config) & BIT(SETTING_LOCAL_DIMMING_DEMO))
 		command(SETTING_LOCAL_DIMMING_DEMO, 1);
@@ -287,7 +334,7 @@ static void require_report(void)
 	if (!(rig.flaws & FLAW_LASTS))
 		require(!rig.events[PANEL_EVENT_LATCHED], "one failure latched");
 	else if (!bus_is_victim())
-		require(rig.events[PANEL_EVENT_LATCHED] || !rig.driver.panel.history.high,
+		require(rig.events[PANEL_EVENT_LATCHED] || !rig.panel->history.high,
 			"a line that stays up did not latch");
 }
 
@@ -296,7 +343,7 @@ static void require_recovery(void)
 	rig.broken = 0;
 	run_for(2 * LONGEST_PAUSE_US);
 	require(checker_is_at(&rig.checker, 0), "it did not finish going down once it could");
-	panel_clear_fault(&rig.driver.panel);
+	panel_clear_fault(rig.panel, 0);
 	command(SETTING_POWER, POWER_ON);
 	require(is_lit(), "it did not light once mended");
 }
@@ -306,7 +353,7 @@ static void fail_each_call(sd_event *loop, const struct config *config, enum mod
 	rig_init(loop, config, module);
 	power_cycle();
 	require(checker_is_at(&rig.checker, 0) && !rig.first_event.text[0], "it is not just off");
-	assert_true(driver_release(&rig.driver));
+	rig_release();
 
 	const uint32_t calls = rig.calls;
 	assert_true(calls > 2 * rig.checker.step_count);
@@ -321,7 +368,7 @@ static void fail_each_call(sd_event *loop, const struct config *config, enum mod
 			require_report();
 			require_safest_state();
 			require_recovery();
-			assert_true(driver_release(&rig.driver));
+			rig_release();
 		}
 	}
 	print_message("%-11s %u calls\n", config->profile.model, calls);
@@ -347,6 +394,19 @@ static void each_call_fails_in_turn_with_analogue_dimming(void **state)
 	fail_each_call(*state, &config, LH2);
 }
 
+/* The checker counts Ton from when VBL has really risen. */
+static void a_write_that_finishes_later_counts_from_then(void **state)
+{
+	struct config config;
+
+	bench_load(&config, KS1);
+	rig_init(*state, &config, KS1);
+	rig.slow = true;
+	power_cycle();
+	require(checker_is_at(&rig.checker, 0) && !rig.first_event.text[0], "it is not just off");
+	rig_release();
+}
+
 static void each_read_fails_at_the_start(void **state)
 {
 	struct config config;
@@ -357,14 +417,14 @@ static void each_read_fails_at_the_start(void **state)
 		rig_init(*state, &config, LH9);
 		rig.flaws = FLAW_BLIND;
 		rig.broken = BIT(signal);
-		assert_int_equal(driver_open(&rig.driver, rig_open,
+		assert_int_equal(driver_open(rig.driver, rig_open,
 					     &(struct predecessor){ .record = NULL }, &error),
 				 -EIO);
 		assert_contains(error.text, config.profile.signals[signal].name);
 		command(SETTING_POWER, POWER_ON);
 		assert_false(rig.open);
 		assert_int_equal(rig.calls, 0);
-		assert_true(driver_release(&rig.driver));
+		rig_release();
 	}
 }
 
@@ -384,6 +444,7 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(each_call_fails_in_turn),
 		cmocka_unit_test(each_call_fails_in_turn_with_analogue_dimming),
+		cmocka_unit_test(a_write_that_finishes_later_counts_from_then),
 		cmocka_unit_test(each_read_fails_at_the_start),
 	};
 

@@ -19,12 +19,12 @@ enum {
 	BUFFER_ID,
 };
 
-/* libdrm's functions have no argument that could carry it. */
+/* Global, because libdrm's functions have no argument for it. */
 static struct card {
 	const char *driver;
 	bool gone, has_master;
 	int fd;                /* of the last opening */
-	unsigned times_master; /* that an opening made paneld master */
+	unsigned times_master; /* how often opening the card made paneld master */
 	uint32_t panel_type;
 	drmModeModeInfo modes[4];
 	int mode_count;
@@ -180,7 +180,7 @@ static void the_console_is_read_only_after_a_change(void **state)
 		assert_clock(&drm, "LVDS-1", full_hd.clock);
 	assert_int_equal(card.times_master, 2);
 
-	/* A player comes and goes, and the console is late to set its mode again. */
+	/* A player starts and exits, and the console sets its mode again after a delay. */
 	card.has_master = true;
 	card.crtc.mode = xga;
 	assert_clock(&drm, "LVDS-1", xga.clock);

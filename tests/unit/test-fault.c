@@ -7,7 +7,7 @@ static void light(struct bench *bench, struct config *config, enum module module
 	bench_init(bench, config, module, 0);
 	bench_set(bench, POWER_ON, -1, 0);
 	bench_run(bench, MINUTE);
-	assert_int_equal(panel_inverter(&bench->panel), INVERTER_OK);
+	assert_int_equal(bench_status(bench).inverter, INVERTER_OK);
 }
 
 static void a_fault_is_believed_after_the_debounce(void **state)
@@ -25,7 +25,7 @@ static void a_fault_is_believed_after_the_debounce(void **state)
 		}
 		bench_run(&bench, 1);
 		assert_true(checker_is_at(&bench.checker, bench.checker.step_count - 1));
-		assert_int_equal(panel_inverter(&bench.panel), INVERTER_FAULT);
+		assert_int_equal(bench_status(&bench).inverter, INVERTER_FAULT);
 	}
 }
 
@@ -43,7 +43,7 @@ static void a_pin_that_is_bad_as_the_strike_ends_counts(void **state)
 		assert_int_equal(bench.events[PANEL_EVENT_FAULT], 0);
 		bench_set(&bench, POWER_ON, -1, 0);
 		bench_run(&bench, (330 + 300 + module_facts[module].strike_ms) * MILLISECOND - 1);
-		assert_int_equal(panel_inverter(&bench.panel), INVERTER_STARTING);
+		assert_int_equal(bench_status(&bench).inverter, INVERTER_STARTING);
 		bench_run(&bench, 1);
 		assert_false(checker_is_high(&bench.checker, "blon"));
 	}
@@ -67,15 +67,15 @@ static void retries_back_off_and_then_latch(void **state)
 	bench_fault_pin(&bench, false);
 	bench_run(&bench, HOUR);
 	assert_true(checker_is_at(&bench.checker, 0));
-	assert_int_equal(panel_phase(&bench.panel), PHASE_FAULT);
+	assert_int_equal(bench_status(&bench).phase, PHASE_FAULT);
 	assert_int_equal(bench.events[PANEL_EVENT_FAULT], 3);
 	assert_int_equal(bench.events[PANEL_EVENT_LATCHED], 1);
 	assert_int_equal(bench_set(&bench, POWER_ON, 7, 0), -ENOTRECOVERABLE);
-	assert_int_equal(bench.panel.settings.values[SETTING_BRIGHTNESS], 100);
+	assert_int_equal(bench_settings(&bench)->values[SETTING_BRIGHTNESS], 100);
 
-	bench_clear_fault(&bench);
+	bench_clear_fault(&bench, 0);
 	bench_run(&bench, MINUTE);
-	assert_int_equal(panel_phase(&bench.panel), PHASE_ON);
+	assert_int_equal(bench_status(&bench).phase, PHASE_ON);
 	assert_string_equal(bench_verdict(&bench), "");
 }
 
@@ -93,7 +93,7 @@ static void only_faults_far_apart_are_forgiven(void **state)
 			bench_run(&bench, far ? 11 * MINUTE : 9 * MINUTE);
 		}
 		assert_int_equal(bench.events[PANEL_EVENT_RECOVERED], far ? 5 : 2);
-		assert_int_equal(panel_phase(&bench.panel), far ? PHASE_ON : PHASE_FAULT);
+		assert_int_equal(bench_status(&bench).phase, far ? PHASE_ON : PHASE_FAULT);
 	}
 }
 
@@ -118,7 +118,7 @@ static bool skip_calls(struct bench *bench, unsigned calls)
 
 static void fail_from(const struct bench *start, enum call_outcome failure, unsigned count)
 {
-	const enum power power = (enum power)start->panel.settings.values[SETTING_POWER];
+	const enum power power = (enum power)bench_settings(start)->values[SETTING_POWER];
 	struct bench bench = *start;
 
 	bench.failure = failure;

@@ -141,7 +141,7 @@ static void a_bad_bus_is_given_up_and_tried_again(void **state)
 		bench_run(&bench, HOUR);
 		assert_in_range(bench.transfers, 2, 6);
 		assert_int_equal(bench.events[PANEL_EVENT_WARNING], 1);
-		assert_true(bench.panel.stalled && panel_is_lit(&bench.panel));
+		assert_true(bench.panel.bus_stalled && panel_is_lit(&bench.panel));
 
 		bench.bus = BUS_WORKS;
 		bench_set_one(&bench, SETTING_ROTATE, 180);

@@ -57,12 +57,12 @@ static void board_init(struct board *board)
 	assert_int_equal(sd_event_new(&board->setup.loop), 0);
 }
 
-static struct hw *board_open(struct board *board)
+static struct hw *open_board(struct board *board)
 {
 	struct hw *hw = NULL;
 	struct error error;
 
-	if (linux_open(&board->setup, &hw, &error) < 0)
+	if (board_open(&board->setup, &hw, &error) < 0)
 		fail_msg("%s", error.text);
 	return hw;
 }
@@ -85,7 +85,11 @@ static void each_signal_reaches_its_own_line(void **state)
 	struct board board;
 
 	board_init(&board);
-	struct hw *hw = board_open(&board);
+	struct hw *hw = open_board(&board);
+	const signal_set outputs = BIT(bench_signal(&board.config, "vcc")) |
+				   BIT(bench_signal(&board.config, "vbl")) |
+				   BIT(bench_signal(&board.config, "blon"));
+	assert_int_equal(hw->read_after_write, outputs);
 	assert_int_equal(hw->requests.count, 2);
 	assert_true(devices.lines[1][2].level);
 	assert_int_equal(devices.lines[0][7].flags,
@@ -117,7 +121,7 @@ static void a_driven_line_keeps_its_level_and_a_floating_one_starts_low(void **s
 	devices.lines[0][3].flags = devices.lines[1][2].flags = GPIO_V2_LINE_FLAG_OUTPUT;
 	devices.lines[0][3].level = devices.lines[0][7].level = true;
 
-	struct hw *hw = board_open(&board);
+	struct hw *hw = open_board(&board);
 	assert_true(devices.lines[0][3].level);
 	assert_false(devices.lines[1][2].level || devices.lines[0][7].level);
 	assert_int_equal(get(&board, hw, "vbl"), 1);
@@ -132,7 +136,7 @@ static void a_successor_adopts_only_the_same_lines(void **state)
 
 	board_init(&board);
 	bench_unwire(&board.config, "vbl");
-	struct hw *hw = board_open(&board);
+	struct hw *hw = open_board(&board);
 	assert_int_equal(set(&board, hw, "vcc", 1), 0);
 	board.setup.adopt = (struct hw_requests){ { dup(hw->requests.fds[0]) }, 1 };
 	hw->ops->close(hw);
@@ -141,14 +145,14 @@ static void a_successor_adopts_only_the_same_lines(void **state)
 	devices.failing_ioctl = GPIO_V2_GET_LINE_IOCTL;
 
 	tree_put("/fdinfo", "pos:\t0\ngpio-chip:\tgpiochip0\ngpio-line:\t3\ngpio-line:\t8");
-	assert_refused(linux_open(&board.setup, &hw, &error), -ESTALE, "not those of this config");
+	assert_refused(board_open(&board.setup, &hw, &error), -ESTALE, "not those of this config");
 	tree_put("/fdinfo", "pos:\t0\ngpio-chip:\tgpiochip0\ngpio-line:\t3\ngpio-line:\t7");
-	hw = board_open(&board);
+	hw = open_board(&board);
 	close(board.setup.adopt.fds[0]);
 	assert_int_equal(get(&board, hw, "vcc"), 1);
 	hw->ops->close(hw);
 	board.setup.adopt.count = 0;
-	assert_refused(linux_open(&board.setup, &hw, &error), -EBUSY, "held by \"paneld\"");
+	assert_refused(board_open(&board.setup, &hw, &error), -EBUSY, "held by \"paneld\"");
 	sd_event_unref(board.setup.loop);
 }
 
@@ -158,7 +162,7 @@ static void an_input_reports_its_level_and_its_loss_once(void **state)
 
 	board_init(&board);
 	devices.lines[1][9].level = true;
-	struct hw *hw = board_open(&board);
+	struct hw *hw = open_board(&board);
 	assert_int_equal(get(&board, hw, "status"), 1);
 	/* The last edge, a fall, did not fit the queue. */
 	devices.lines[1][9].level = false;
@@ -189,7 +193,7 @@ static void the_bus_and_the_dac_are_reached(void **state)
 	bench_unwire(&board.config, "pwm");
 	connect_to(&board, "i_pwm", "dac:1");
 
-	struct hw *hw = board_open(&board);
+	struct hw *hw = open_board(&board);
 	assert_int_equal(set(&board, hw, "i_pwm", 1500000), 0);
 	assert_string_equal(tree_writes(), "out_voltage1_raw=1500");
 	assert_int_equal(get(&board, hw, "i_pwm"), 1500000);
@@ -223,7 +227,7 @@ static void add_warning(void *data, const char *code, const char *message)
 static const char *warnings(const struct board *board, struct error *all)
 {
 	all->text[0] = '\0';
-	linux_warn(&board->config, add_warning, all->text);
+	board_warn(&board->config, add_warning, all->text);
 	return all->text;
 }
 
@@ -251,23 +255,25 @@ static void a_check_moves_nothing_and_names_the_key(void **state)
 	struct error error;
 
 	board_init(&board);
-	assert_int_equal(linux_check(&board.config, &error), 0);
+	assert_int_equal(board_check_devices(&board.config, &error), 0);
 	assert_string_equal(tree_writes(), "");
 	assert_int_equal(devices.lines[0][3].flags, 0);
 	strcpy(board.config.video.connector, "LVDS-1");
-	assert_refused(linux_check(&board.config, &error), -ENOENT, "[video] connector");
+	assert_refused(board_check_devices(&board.config, &error), -ENOENT, "[video] connector");
 	devices.failing_ioctl = I2C_SLAVE;
-	assert_refused(linux_check(&board.config, &error), -EBUSY, "holds address 0x20");
+	assert_refused(board_check_devices(&board.config, &error), -EBUSY, "holds address 0x20");
 	devices.bus_functions = 0;
-	assert_refused(linux_check(&board.config, &error), -ENOTSUP, "plain I2C blocks");
+	assert_refused(board_check_devices(&board.config, &error), -ENOTSUP, "plain I2C blocks");
 	devices.failing_ioctl = I2C_FUNCS;
-	assert_refused(linux_check(&board.config, &error), -ENOTTY, "no I2C bus");
+	assert_refused(board_check_devices(&board.config, &error), -ENOTTY, "no I2C bus");
 	connect_to(&board, "i2c", "/dev/i2c-9");
-	assert_refused(linux_check(&board.config, &error), -ENOENT, "[wiring] i2c = /dev/i2c-9");
+	assert_refused(board_check_devices(&board.config, &error), -ENOENT,
+		       "[wiring] i2c = /dev/i2c-9");
 	devices.lines[0][7].info.used = true;
-	assert_refused(linux_check(&board.config, &error), -EBUSY, "held by \"the kernel\"");
+	assert_refused(board_check_devices(&board.config, &error), -EBUSY,
+		       "held by \"the kernel\"");
 	connect_to(&board, "blon", "bank0:3");
-	assert_refused(linux_check(&board.config, &error), -EINVAL, "the line of vcc");
+	assert_refused(board_check_devices(&board.config, &error), -EINVAL, "the line of vcc");
 	sd_event_unref(board.setup.loop);
 }
 
@@ -279,20 +285,20 @@ static void a_failure_to_open_comes_before_any_output_is_driven(void **state)
 
 	board_init(&board);
 	devices.input_error = -ENXIO;
-	assert_refused(linux_open(&board.setup, &hw, &error), -ENXIO, "raise an interrupt");
+	assert_refused(board_open(&board.setup, &hw, &error), -ENXIO, "raise an interrupt");
 	devices.input_error = 0;
 	tree_refuse("export", -EBUSY);
-	assert_refused(linux_open(&board.setup, &hw, &error), -EBUSY, "[wiring] pwm = soc.pwm:0");
+	assert_refused(board_open(&board.setup, &hw, &error), -EBUSY, "[wiring] pwm = soc.pwm:0");
 	tree_refuse(NULL, 0);
 	devices.failing_ioctl = GPIO_V2_LINE_SET_CONFIG_IOCTL;
-	assert_refused(linux_open(&board.setup, &hw, &error), -EIO, "drive the lines of bank0");
+	assert_refused(board_open(&board.setup, &hw, &error), -EIO, "drive the lines of bank0");
 	assert_int_equal(devices.lines[0][3].flags, 0);
 
 	devices.failing_ioctl = 0;
 	connect_to(&board, "men", "P2_0");
 	connect_to(&board, "mcfg1", "P3_0");
 	connect_to(&board, "mcfg0", "P4_0");
-	assert_refused(linux_open(&board.setup, &hw, &error), -E2BIG, "at most 4 GPIO chips");
+	assert_refused(board_open(&board.setup, &hw, &error), -E2BIG, "at most 4 GPIO chips");
 	assert_null(hw);
 	sd_event_unref(board.setup.loop);
 }

@@ -4,7 +4,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-#include "daemon/panel/panel.h"
+#include "daemon/panel/panel-private.h"
 #include "lib/config/load.h"
 #include "lib/config/rules.h"
 #include "tests/unit/support/random-profile.h"
@@ -86,7 +86,8 @@ static void end_transfer(struct run *run)
 
 static void watch_verdicts(struct run *run)
 {
-	const bool judged = panel_inverter(&run->panel) == INVERTER_OK;
+	const bool judged =
+		config_has(&run->config, SIGNAL_FAULT) && panel_fault(&run->panel).pin_was_good;
 	const bool settled = run->panel.settled && panel_is_running(&run->panel);
 
 	if (judged && !run->judged)
@@ -106,7 +107,7 @@ static void pass(struct run *run, int64_t duration_us)
 			end_transfer(run);
 
 		const struct action action = panel_next(&run->panel, run->now_us);
-		if (action.kind != ACTION_REST) {
+		if (action.kind != ACTION_NONE) {
 			perform(run, &action);
 			continue;
 		}
@@ -203,7 +204,7 @@ static void storm(struct run *run)
 		else if (move < 11)
 			set_link(run, !run->linked || roll(run, 2));
 		else
-			panel_blink(&run->panel, &error);
+			panel_auto_blank(&run->panel, &error);
 		pass(run, roll(run, pauses_ms[roll(run, ARRAY_SIZE(pauses_ms))]) * MILLISECOND);
 	}
 	set_link(run, true);
@@ -260,7 +261,7 @@ static unsigned try_seed(struct run *run, unsigned seed, bool verbose)
 		if (rule_is_enforced(&run->config, &run->config.profile.rules[i]))
 			enforced |= BIT(i);
 	rule_checker_init(&run->checker, &run->sheet, enforced);
-	panel_init(&run->panel, &run->config, on_event, run);
+	panel_init(&run->panel, &run->config, (struct event_sink){ on_event, run });
 	panel_adopt(&run->panel, &(struct found){ .high = run->sheet.fault }, run->now_us);
 	cycle(run);
 	storm(run);

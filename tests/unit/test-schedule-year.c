@@ -2,7 +2,6 @@
 #include <stdlib.h>
 #include <time.h>
 
-#include "daemon/control/policy.h"
 #include "daemon/state/state-json.h"
 #include "lib/model/schedule-text.h"
 #include "tests/unit/support/bench.h"
@@ -94,11 +93,10 @@ static int wanted_at_wall(int wall)
 
 struct year {
 	struct truth {
-		int wanted, next_change;
+		int wanted, next_change, next_power_change;
 	} truths[LAST - FIRST + 1];
 	struct config config;
 	struct bench bench;
-	struct policy policy;
 	uint32_t random;
 	int minute;
 	bool unset;
@@ -106,7 +104,7 @@ struct year {
 	/* What the oracle expects. */
 	int power, brightness, last_brightness;
 	bool holds_power, holds_brightness;
-	int seen; /* the last minute at which the command was known to stand; or LAST */
+	int power_since, brightness_since; /* the commands' minutes; LAST under a clock not set */
 };
 
 static const struct truth *truth_at(const struct year *year, int minute)
@@ -114,17 +112,29 @@ static const struct truth *truth_at(const struct year *year, int minute)
 	return &year->truths[minute - FIRST];
 }
 
+static int wall_at(const struct zone *zone, int minute)
+{
+	return minute +
+	       (minute >= zone->from && minute < zone->to ? zone->midyear_offset : zone->offset);
+}
+
 static void find_truths(struct year *year, const struct zone *zone)
 {
-	struct truth later = { DARK, LAST };
+	struct truth later = { DARK, LAST, LAST };
 
 	for (int minute = LAST; minute >= FIRST; minute--) {
-		const bool midyear = minute >= zone->from && minute < zone->to;
-		const int wanted =
-			wanted_at_wall(minute + (midyear ? zone->midyear_offset : zone->offset));
+		int wall = wall_at(zone, minute);
 
+		/* A boundary in an hour that is repeated acts only the first time. */
+		for (int ago = 1; ago <= 60; ago++)
+			wall = MAX(wall, wall_at(zone, minute - ago));
+
+		const int wanted = wanted_at_wall(wall);
 		later = (struct truth){ wanted,
-					wanted == later.wanted ? later.next_change : minute + 1 };
+					wanted == later.wanted ? later.next_change : minute + 1,
+					(wanted == DARK) == (later.wanted == DARK)
+						? later.next_power_change
+						: minute + 1 };
 		year->truths[minute - FIRST] = later;
 	}
 }
@@ -146,9 +156,12 @@ static void expect(struct year *year)
 
 	if (year->unset)
 		return;
-	if (year->seen < year->minute && truth_at(year, year->seen)->next_change <= year->minute)
-		year->holds_power = year->holds_brightness = false;
-	year->seen = year->minute;
+	year->power_since = year->power_since == LAST ? year->minute : year->power_since;
+	year->brightness_since =
+		year->brightness_since == LAST ? year->minute : year->brightness_since;
+	year->holds_power &= truth_at(year, year->power_since)->next_power_change > year->minute;
+	year->holds_brightness &=
+		truth_at(year, year->brightness_since)->next_change > year->minute;
 	if (!year->holds_power)
 		year->power = wanted == DARK ? POWER_OFF : POWER_ON;
 	if (!year->holds_brightness)
@@ -157,26 +170,26 @@ static void expect(struct year *year)
 
 static void judge(struct year *year)
 {
-	const int32_t *values = year->bench.panel.settings.values;
+	const int32_t *values = bench_settings(&year->bench)->values;
 	const int64_t next_s =
 		year->unset
 			? NEVER
 			: YEAR_S + (int64_t)truth_at(year, year->minute)->next_change * INT64_C(60);
 
 	expect(year);
-	policy_apply(&year->policy, &year->bench.panel, BENCH_START_US);
+	panel_decide(&year->bench.panel, NULL, BENCH_START_US);
 
+	const struct panel_status status = bench_status(&year->bench);
 	const bool by_person =
 		year->holds_power || (year->holds_brightness && year->power == POWER_ON);
 	if (values[SETTING_POWER] != year->power ||
 	    values[SETTING_BRIGHTNESS] != year->brightness ||
-	    year->policy.next_change_s != next_s || year->policy.clock_set == year->unset ||
-	    policy_decider(&year->policy, &year->bench.panel) !=
-		    (by_person ? BY_PERSON : BY_SCHEDULE))
+	    status.control.next_change_s != next_s || status.control.clock_set == year->unset ||
+	    status.decision->decided_by != (by_person ? BY_PERSON : BY_SCHEDULE))
 		fail_msg("%s at %lld: power %d for %d, brightness %d for %d, next %lld for %lld",
 			 getenv("TZ"), (long long)clock_s(year), values[SETTING_POWER], year->power,
 			 values[SETTING_BRIGHTNESS], year->brightness,
-			 (long long)year->policy.next_change_s, (long long)next_s);
+			 (long long)status.control.next_change_s, (long long)next_s);
 }
 
 static void command(struct year *year)
@@ -188,11 +201,11 @@ static void command(struct year *year)
 	struct error error;
 
 	change.settings.values[setting] = value;
+	bench_clock(&year->bench, clock_s(year));
 	assert_int_equal(panel_set(&year->bench.panel, &change, BENCH_START_US, &error), 0);
-	policy_note_command(&year->policy, &year->config, &change, clock_s(year));
 	year->holds_power |= power;
 	year->holds_brightness |= !power;
-	year->seen = year->unset ? LAST : year->minute;
+	*(power ? &year->power_since : &year->brightness_since) = year->unset ? LAST : year->minute;
 	if (power)
 		year->power = value;
 	else
@@ -206,15 +219,14 @@ static void outage(struct year *year)
 	struct error error;
 
 	state_init(&state);
-	panel_save(&year->bench.panel, &state.panel);
-	state.orders = year->policy.orders;
+	panel_save(&year->bench.panel, &state.panel,
+		   &(struct panel_progress){ .writes_pending = false });
 
 	json_t *file = state_to_json(&state);
 	assert_int_equal(state_from_json(&state, file, &error), 0);
 	json_decref(file);
 	bench_init(&year->bench, &year->config, 0, 0);
-	panel_restore(&year->bench.panel, &state.panel);
-	year->policy = (struct policy){ .orders = state.orders };
+	panel_restore(&year->bench.panel, &state.panel, NULL);
 	year->minute += roll(year, roll(year, 2) ? 30 : 2 * DAY);
 	year->unset = roll(year, 3) == 0;
 }
@@ -228,7 +240,7 @@ static void disturb(struct year *year)
 		return;
 	}
 	if (event == 8 && !year->unset) {
-		policy_resume(&year->policy);
+		panel_resume(&year->bench.panel);
 		year->holds_power = year->holds_brightness = false;
 		return;
 	}
@@ -240,7 +252,7 @@ static void disturb(struct year *year)
 		outage(year);
 	else
 		year->minute += (event == 10 ? 1 : -1) * roll(year, DAY);
-	policy_tick(&year->policy, &year->config, clock_s(year));
+	bench_clock(&year->bench, clock_s(year));
 }
 
 static struct year *year_new(const struct zone *zone, uint32_t seed)
@@ -258,26 +270,26 @@ static struct year *year_new(const struct zone *zone, uint32_t seed)
 				 0);
 	bench_init(&year->bench, &year->config, 0, 0);
 	year->random = seed;
-	year->policy.orders.brightness = year->last_brightness = 77;
-	policy_tick(&year->policy, &year->config, clock_s(year));
+	year->last_brightness = 100;
+	bench_clock(&year->bench, clock_s(year));
 	return year;
 }
 
-/* The policy is woken only when it has asked to be, so a wrong next_change shows twice. */
+/* The control is woken only when it has asked to be, so a wrong next_change shows twice. */
 static void run_years(bool disturbed)
 {
 	for (uint32_t i = 0; i < ARRAY_SIZE(zones); i++) {
 		struct year *year = year_new(&zones[i], i);
 
 		for (; year->minute < 365 * DAY; year->minute++) {
-			if (clock_s(year) >= year->policy.next_change_s)
-				policy_tick(&year->policy, &year->config, clock_s(year));
+			if (clock_s(year) >= bench_status(&year->bench).control.next_change_s)
+				bench_clock(&year->bench, clock_s(year));
 			judge(year);
 			if (!disturbed)
 				continue;
 			/* The daemon looks at the clock each minute. */
-			if (year->policy.orders.held)
-				policy_tick(&year->policy, &year->config, clock_s(year));
+			if (year->holds_power || year->holds_brightness)
+				bench_clock(&year->bench, clock_s(year));
 			disturb(year);
 			judge(year);
 		}
@@ -304,9 +316,8 @@ static void test_next_change_from_any_second_near_a_change_of_offset(void **stat
 			const int minute =
 				(step % 2 ? zones[i].from : zones[i].to) - DAY + step / 2;
 
-			policy_tick(&year->policy, &year->config,
-				    YEAR_S + minute * INT64_C(60) + roll(year, 60));
-			assert_int_equal(year->policy.next_change_s,
+			bench_clock(&year->bench, YEAR_S + minute * INT64_C(60) + roll(year, 60));
+			assert_int_equal(bench_status(&year->bench).control.next_change_s,
 					 YEAR_S +
 						 truth_at(year, minute)->next_change * INT64_C(60));
 		}

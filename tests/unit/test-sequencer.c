@@ -12,7 +12,7 @@ static void start(struct bench *bench, struct config *config, enum module module
 	bench_run(bench, MINUTE);
 }
 
-static void wish(struct bench *bench, enum power power, int64_t run_ms)
+static void command_power(struct bench *bench, enum power power, int64_t run_ms)
 {
 	assert_int_equal(bench_set(bench, (int)power, -1, 0), 0);
 	bench_run(bench, run_ms * MILLISECOND);
@@ -29,17 +29,17 @@ static void off_to_lit_takes_the_critical_path(void **state)
 
 	for (enum module module = LH9; module <= LE5; module++) {
 		start(&bench, &config, module);
-		wish(&bench, POWER_ON, 5000);
+		command_power(&bench, POWER_ON, 5000);
 		assert_edge(&bench, "vcc", true, 0);
 		assert_edge(&bench, "blon", true, 10 + 1000);
-		assert_int_equal(panel_phase(&bench.panel), PHASE_ON);
-		wish(&bench, POWER_OFF, 5000);
+		assert_int_equal(bench_status(&bench).phase, PHASE_ON);
+		command_power(&bench, POWER_OFF, 5000);
 		assert_edge(&bench, "blon", false, 5000);
 		assert_edge(&bench, "vcc", false, 5000 + 300 + 300);
-		assert_int_equal(panel_phase(&bench.panel), PHASE_OFF);
+		assert_int_equal(bench_status(&bench).phase, PHASE_OFF);
 	}
 	start(&bench, &config, TWO_RAILS);
-	wish(&bench, POWER_ON, 5000);
+	command_power(&bench, POWER_ON, 5000);
 	assert_edge(&bench, "pwm", true, 5 + 10 + 120 + 200 + 10);
 }
 
@@ -49,10 +49,10 @@ static void a_reversal_keeps_what_is_still_up(void **state)
 	struct bench bench;
 
 	start(&bench, &config, LH9);
-	wish(&bench, POWER_ON, 5000);
-	wish(&bench, POWER_OFF, 100);
-	assert_int_equal(panel_phase(&bench.panel), PHASE_STOPPING);
-	wish(&bench, POWER_ON, 5000);
+	command_power(&bench, POWER_ON, 5000);
+	command_power(&bench, POWER_OFF, 100);
+	assert_int_equal(bench_status(&bench).phase, PHASE_STOPPING);
+	command_power(&bench, POWER_ON, 5000);
 	assert_edge(&bench, "blon", true, 5000 + 300);
 	assert_edge(&bench, "pwm", true, 10 + 330);
 }
@@ -63,8 +63,8 @@ static void a_running_maximum_is_undone_if_that_is_free(void **state)
 	struct bench bench;
 
 	start(&bench, &config, LH2);
-	wish(&bench, POWER_ON, 5);
-	wish(&bench, POWER_OFF, 5000);
+	command_power(&bench, POWER_ON, 5);
+	command_power(&bench, POWER_OFF, 5000);
 	assert_edge(&bench, "vcc", false, 5);
 	assert_true(checker_edge_us(&bench.checker, "video", true) < T0_US);
 }
@@ -76,8 +76,8 @@ static void a_running_maximum_is_met_if_undoing_is_slow(void **state)
 	struct bench bench;
 
 	start(&bench, &config, LH9);
-	wish(&bench, POWER_ON, 5);
-	wish(&bench, POWER_OFF, 5000);
+	command_power(&bench, POWER_ON, 5);
+	command_power(&bench, POWER_OFF, 5000);
 	assert_edge(&bench, "video", true, 10);
 	assert_edge(&bench, "vcc", false, 100);
 }
@@ -88,10 +88,10 @@ static void an_edge_is_held_back_until_its_maximum_can_be_kept(void **state)
 	struct bench bench;
 
 	start(&bench, &config, TWO_RAILS);
-	wish(&bench, POWER_STANDBY, 1000);
-	wish(&bench, POWER_OFF, 100);
+	command_power(&bench, POWER_STANDBY, 1000);
+	command_power(&bench, POWER_OFF, 100);
 	assert_edge(&bench, "avdd", false, 1025);
-	wish(&bench, POWER_STANDBY, 5000);
+	command_power(&bench, POWER_STANDBY, 5000);
 	assert_edge(&bench, "vdd", true, 1025 + 700 - 5);
 	assert_edge(&bench, "avdd", true, 1025 + 700);
 }
@@ -103,11 +103,11 @@ static void a_running_maximum_is_undone_as_soon_as_it_can_be(void **state)
 	struct bench bench;
 
 	start(&bench, &config, TWO_RAILS);
-	wish(&bench, POWER_STANDBY, 1000);
+	command_power(&bench, POWER_STANDBY, 1000);
 	bench_restart(&bench);
-	wish(&bench, POWER_STANDBY, 110);
-	wish(&bench, POWER_OFF, 0);
-	wish(&bench, POWER_STANDBY, 1000);
+	command_power(&bench, POWER_STANDBY, 110);
+	command_power(&bench, POWER_OFF, 0);
+	command_power(&bench, POWER_STANDBY, 1000);
 	assert_edge(&bench, "video", true, 1000 + 120);
 }
 
@@ -118,7 +118,7 @@ static void a_missed_maximum_is_reported(void **state)
 
 	for (unsigned over_us = 0; over_us <= 1; over_us++) {
 		start(&bench, &config, LH9);
-		wish(&bench, POWER_ON, 0);
+		command_power(&bench, POWER_ON, 0);
 		bench_stall(&bench, 50 * MILLISECOND + over_us);
 		bench_run(&bench, MINUTE);
 		assert_int_equal(bench.events[PANEL_EVENT_DEADLINE], over_us);
@@ -132,7 +132,7 @@ static void a_restart_leaves_a_lit_panel_alone(void **state)
 	struct bench bench;
 
 	start(&bench, &config, LH9);
-	wish(&bench, POWER_ON, 5000);
+	command_power(&bench, POWER_ON, 5000);
 
 	const struct checker before = bench.checker;
 	bench_restart(&bench);
@@ -185,7 +185,7 @@ static void the_guard_refuses_with_the_reason(void **state)
 	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
 		start(&bench, &config, LH9);
 		assert_contains(ask_guard(&bench, "men", 1, 0, &error), "out of order");
-		wish(&bench, POWER_ON, cases[i].run_ms);
+		command_power(&bench, POWER_ON, cases[i].run_ms);
 		assert_contains(
 			ask_guard(&bench, cases[i].name, cases[i].value, cases[i].at_us, &error),
 			cases[i].answer);

@@ -1,10 +1,11 @@
 /*
  * Seeded random storms, judged by the checker. PANELD_STORM_SEED=N replays one and prints its
- * edges; PANELD_STORM_STEPS=N sets the length of each test; that of the functions is four times it.
+ * edges; PANELD_STORM_STEPS=N sets the length of each test; the last two take four times it.
  */
 #include <inttypes.h>
 #include <stdlib.h>
 
+#include "lib/model/schedule-text.h"
 #include "tests/unit/support/storm.h"
 #include "tests/unit/support/support.h"
 
@@ -53,7 +54,7 @@ static const char *finish(struct bench *bench, enum power power, bool exact)
 	bench->bus = BUS_WORKS;
 	bench_fault_pin(bench, false);
 	bench_run(bench, exact ? 0 : SECOND);
-	bench_clear_fault(bench);
+	bench_clear_fault(bench, 0);
 	if (bench_set(bench, (int)power, dims ? BRIGHTNESS_MAX : -1, 0) < 0)
 		return "the last command was refused";
 
@@ -62,7 +63,7 @@ static const char *finish(struct bench *bench, enum power power, bool exact)
 		      : RECOVERY_US;
 	bench_run(bench, allowed_us + CHECKER_SLACK_US);
 	if (!checker_is_at(checker, steps))
-		return "the wish was not reached in time";
+		return "the target was not reached in time";
 	if (power == POWER_ON) {
 		bench_run(bench, MAX(checker_struck_us(checker) - bench->now_us, 0));
 		if (dims && checker->duty != checker->facts->max_duty)
@@ -71,7 +72,7 @@ static const char *finish(struct bench *bench, enum power power, bool exact)
 	if (checker->facts->address_byte)
 		bench_run(bench, SETTLING_US);
 	if (!bench->panel.settled)
-		return "the wish is reached, but the panel is not settled";
+		return "the target is reached, but the panel is not settled";
 	bench_run(bench, HOUR);
 	if (!checker_is_at(checker, steps) || bench->wake_us != NEVER)
 		return "the panel does not rest";
@@ -167,7 +168,15 @@ static void run_storm(struct storm *storm, const struct config *configs, uint64_
 		unwire_some(storm, &config, &module_facts[module]);
 	if (weather == FUNCTIONS)
 		choose_wiring(storm, &config, &module_facts[module]);
+	if (weather == CONTROL && roll(storm, 2)) {
+		config.stagger_us = roll(storm, 2) * MINUTE;
+		assert_int_equal(schedule_add_line(&config.policy.schedule,
+						   "daily 06:00-12:00 40%, 12:00-18:00",
+						   &(struct error){ "" }),
+				 0);
+	}
 	bench_init(bench, &config, module, 0);
+	bench_clock(bench, BENCH_NEW_YEAR_S);
 	if (weather == FUNCTIONS)
 		prepare_functions(storm, module);
 	bench->verbose = verbose;
@@ -175,9 +184,13 @@ static void run_storm(struct storm *storm, const struct config *configs, uint64_
 	for (int left = roll(storm, BLOWS_PER_STORM); left > 0 && !*bench_verdict(bench); left--)
 		if (weather == FUNCTIONS && !roll(storm, 3))
 			blow_function(storm);
+		else if (weather == CONTROL && roll(storm, 2))
+			blow_control(storm);
 		else
 			blow(storm, weather);
-	if (weather == FUNCTIONS)
+	if (weather == CONTROL)
+		bench_heat(bench, false);
+	if (weather >= FUNCTIONS)
 		restore_video(storm);
 
 	const char *problem = bench_verdict(bench);
@@ -195,7 +208,7 @@ static void run_storms(enum weather weather)
 	const char *replay = getenv("PANELD_STORM_SEED");
 	const char *length = getenv("PANELD_STORM_STEPS");
 	const uint64_t wanted = (length ? strtoull(length, NULL, 10) : STEPS_PER_TEST) *
-				(weather == FUNCTIONS ? 4 : 1);
+				(weather >= FUNCTIONS ? 4 : 1);
 	struct config configs[MODULE_COUNT];
 	struct storm storm;
 	unsigned latches = 0;
@@ -240,6 +253,11 @@ static void storm_of_functions(void **state)
 	run_storms(FUNCTIONS);
 }
 
+static void storm_of_control(void **state)
+{
+	run_storms(CONTROL);
+}
+
 static void adopt(const struct config *config, enum module module, signal_set high)
 {
 	for (enum power power = POWER_OFF; power <= POWER_ON; power++) {
@@ -277,8 +295,11 @@ static void adoption_from_all_levels(void **state)
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
-		cmocka_unit_test(storm_of_commands),        cmocka_unit_test(storm_of_faults),
-		cmocka_unit_test(storm_on_partial_wirings), cmocka_unit_test(storm_of_functions),
+		cmocka_unit_test(storm_of_commands),
+		cmocka_unit_test(storm_of_faults),
+		cmocka_unit_test(storm_on_partial_wirings),
+		cmocka_unit_test(storm_of_functions),
+		cmocka_unit_test(storm_of_control),
 		cmocka_unit_test(adoption_from_all_levels),
 	};
 

@@ -38,7 +38,7 @@ static void broken_utf8_is_found_and_scrubbed(void **state)
 
 	for (size_t i = 0; i < ARRAY_SIZE(bad); i++)
 		assert_false(text_is_utf8(bad[i], strlen(bad[i])));
-	text_scrub(text);
+	text_sanitize(text);
 	assert_string_equal(text, "é??€?😀");
 	assert_true(text_is_utf8(text, strlen(text)));
 }
@@ -46,12 +46,12 @@ static void broken_utf8_is_found_and_scrubbed(void **state)
 static void a_guess_is_the_nearest_or_none(void **state)
 {
 	static const char *const known[] = { "host", "port", "password" };
-	struct guess near = { .word = "PORD" };
-	struct guess far = { .word = "banana" };
+	struct spelling near = { .word = "PORD" };
+	struct spelling far = { .word = "banana" };
 
 	for (size_t i = 0; i < ARRAY_SIZE(known); i++) {
-		guess_offer(&near, known[i]);
-		guess_offer(&far, known[i]);
+		spelling_offer(&near, known[i]);
+		spelling_offer(&far, known[i]);
 	}
 	assert_string_equal(near.best, "port");
 	assert_null(far.best);

@@ -1,8 +1,9 @@
 /*
  * Walks every state that the real core can reach on the bench, to a fixpoint. The checker judges
- * each move. Left alone, each state must come to rest at its wish, with the modelled module holding
- * the settings; only a latched fault, lost video or a bus given up may stand in the way. As every
- * command of a group is a move from every state, each of its wishes is reached from each of them.
+ * each move. Left alone, each state must come to rest at its target, with the modelled module
+ * holding the settings; only a latched fault, heat, lost video or a bus given up may stand in the
+ * way. As every command of a group is a move from every state, each of its targets is reached from
+ * each of them.
  *
  * One walk takes one module and one group of the table below: any of its moves, in any order and
  * number, before or after any edge and whenever the panel wakes. States are told apart by a 64-bit
@@ -11,7 +12,7 @@
  * Not covered, and left to the storms:
  * - moves of different groups together, and values that are not in the table;
  * - a move between two wake-ups, calls that take time, late wake-ups and a bus that hangs;
- * - fades, the stagger, ceilings, rotation, windows, analogue dimming and external steps.
+ * - long fades, rotation, windows, analogue dimming and external steps.
  *
  * Some waits count only as running or over, so of the states that differ in nothing else just the
  * first is followed: the ten minutes that forgive a fault, the patience with missing video, and in
@@ -21,6 +22,7 @@
  */
 #include <stdlib.h>
 
+#include "lib/model/schedule-text.h"
 #include "tests/unit/support/support.h"
 #include "tests/unit/support/walk.h"
 
@@ -45,6 +47,7 @@ enum trait {
 	CONNECTOR = 1 << 3,
 	COARSE = 1 << 4,
 	PROMPT = 1 << 5,    /* no debounce */
+	SCHEDULE = 1 << 6,  /* and a stagger in the config */
 };
 
 static const struct group {
@@ -58,6 +61,13 @@ static const struct group {
 	{ "failed calls", ALL, COARSE,
 	  { POWER, { MOVE_FAIL, .value = CALL_FAILS }, { MOVE_FAIL, .value = CALL_FAILS_BUT_MOVES },
 	    { .kind = MOVE_CLEAR } } },
+	{ "control", BIT(LH2), SCHEDULE | COARSE,
+	  { ALWAYS, SET(POWER, POWER_ON), { MOVE_SET_LATER, SETTING_POWER, POWER_ON },
+	    { MOVE_SET_SLOWLY, SETTING_POWER, POWER_OFF }, { MOVE_SET_SLOWLY, SETTING_BRIGHTNESS, 100 },
+	    { .kind = MOVE_HEAT }, { .kind = MOVE_SCHEDULE }, { .kind = MOVE_RELOAD } } },
+	{ "stagger, faults", BIT(KS1), PROMPT | COARSE,
+	  { ALWAYS, { MOVE_SET_LATER, SETTING_POWER, POWER_ON }, { .kind = MOVE_FAULT_PIN },
+	    { .kind = MOVE_CLEAR }, { .kind = MOVE_VIDEO } } },
 	{ "connector", ALL & ~BIT(TWO_RAILS), CONNECTOR | COARSE, { POWER, { .kind = MOVE_VIDEO } } },
 	{ "lock", BIT(KS1), PROMPT | COARSE, { POWER, { .kind = MOVE_VIDEO } } },
 	{ "lock chatter", BIT(KS1), COARSE, { LIT, { .kind = MOVE_VIDEO } } },
@@ -95,6 +105,12 @@ static void load(struct config *config, enum module module, unsigned traits)
 	config->bus.verify = traits & VERIFY;
 	if (traits & PROMPT)
 		config->fault.debounce_us = 0;
+	if (traits & SCHEDULE) {
+		config->stagger_us = MINUTE;
+		assert_int_equal(schedule_add_line(&config->policy.schedule, "daily 06:00-18:00",
+						   &(struct error){ "" }),
+				 0);
+	}
 	if (traits & CONNECTOR)
 		strcpy(config->video.connector, "LVDS-1");
 }
@@ -109,6 +125,7 @@ static void walk_group(const struct group *group, const struct config *config, e
 
 	memcpy(plan.moves, group->moves, sizeof(plan.moves));
 	bench_init(&bench, config, module, 0);
+	bench_clock(&bench, BENCH_NEW_YEAR_S);
 	bench.transfer_us = FACTS_BUS_GAP_MS * MILLISECOND;
 	for (size_t i = 0; i < ARRAY_SIZE(pins); i++)
 		checker_free(&bench.checker, pins[i]);
@@ -176,7 +193,7 @@ static void a_wish_out_of_reach_is_caught(void **state)
 	load(&config, LH2, 0);
 	config.profile.standby_steps++;
 	walk_group(&plain, &config, LH2, &result);
-	assert_contains(result.defect.text, "rests short of its wish");
+	assert_contains(result.defect.text, "rests short of its target");
 }
 
 int main(void)

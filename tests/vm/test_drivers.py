@@ -89,6 +89,7 @@ def test_outputs_that_read_low_work_and_survive_a_crash_and_an_upgrade(machine, 
         assert "blon" in blind.wait_lit()["unconfirmed"]
     assert blind.edges() == before
     blind.kill("KILL")
+    blind.wait_until()
     blind.ctl("off")
     assert not blind.high() and blind.sequence() == cycle(blind)
 
@@ -152,7 +153,7 @@ def test_a_pwm_that_ticks_at_duty_0_is_disabled_instead(make_panel):
 
 
 def test_a_pwm_on_a_bus_is_not_called_confirmed(make_panel):
-    panel = make_panel(wiring={"pwm": "9-0040:0"})
+    panel = make_panel(wiring={"pwm": "9-0070:0"})
     assert panel.ctl("on")["unconfirmed"] == ["pwm"]
     panel.wait_log("cannot confirm pwm")
 

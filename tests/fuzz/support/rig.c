@@ -1,6 +1,6 @@
 #include "tests/fuzz/support/rig.h"
 
-#include "daemon/rpc/describe.h"
+#include "daemon/rpc/info-json.h"
 #include "tests/fuzz/support/support.h"
 
 /* Far more than any profile needs; beyond them the walk counts as hanging. */
@@ -13,7 +13,7 @@ static void refuse_trouble(void *data, const struct panel_event *event)
 		FAIL(event->message);
 }
 
-void rig_init(struct rig *rig, const struct config *config, panel_event_handler *notify, void *data)
+void rig_init(struct rig *rig, const struct config *config)
 {
 	struct found found = { 0 };
 
@@ -21,7 +21,7 @@ void rig_init(struct rig *rig, const struct config *config, panel_event_handler 
 		if (config->profile.signals[input].level)
 			found.high |= BIT(input);
 	*rig = (struct rig){ .now_us = HOUR };
-	panel_init(&rig->panel, config, notify ? notify : refuse_trouble, data);
+	panel_init(&rig->panel, config, (struct event_sink){ refuse_trouble, NULL });
 	panel_adopt(&rig->panel, &found, rig->now_us);
 }
 
@@ -40,9 +40,9 @@ void rig_step(struct rig *rig)
 		const struct action action = panel_next(&rig->panel, rig->now_us);
 
 		/* No call fails here, so this counts the guard's refusals. */
-		if (rig->panel.failed_calls)
+		if (rig->panel.fault.failed_writes)
 			FAIL(rig->panel.fault.message.text);
-		if (action.kind == ACTION_REST) {
+		if (action.kind == ACTION_NONE) {
 			rig->wake_us = MAX(action.at_us, rig->now_us);
 			return;
 		}
@@ -87,7 +87,7 @@ static void require_power_cycle(const struct config *config)
 	struct error error;
 	struct rig rig;
 
-	rig_init(&rig, config, NULL, NULL);
+	rig_init(&rig, config);
 
 	const enum power highest = offer_video(&rig.panel) ? POWER_ON : POWER_STANDBY;
 	for (size_t i = 0; i < ARRAY_SIZE(walk); i++) {
@@ -106,8 +106,6 @@ static void require_power_cycle(const struct config *config)
 
 void require_usable(const struct config *config)
 {
-	struct panel panel = { .config = config };
-
-	json_decref(require_writable(describe_info(&(struct api){ .panel = &panel })));
+	json_decref(require_writable(info_to_json(config, false)));
 	require_power_cycle(config);
 }

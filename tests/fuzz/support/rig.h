@@ -1,7 +1,7 @@
 /* A real panel on hardware that never fails and takes no time. */
 #pragma once
 
-#include "daemon/panel/panel.h"
+#include "daemon/panel/panel-private.h"
 
 struct rig {
 	struct panel panel;
@@ -10,9 +10,8 @@ struct rig {
 	uint32_t registers[REGISTER_SLOTS];
 };
 
-/* All is off, and each input says that all is well. With no handler, any trouble aborts. */
-void rig_init(struct rig *rig, const struct config *config, panel_event_handler *notify,
-	      void *data);
+/* All is off, and each input says that all is well. Any trouble aborts. */
+void rig_init(struct rig *rig, const struct config *config);
 
 /* Does what is due now, and sets wake_us. */
 void rig_step(struct rig *rig);
@@ -20,6 +19,7 @@ void rig_step(struct rig *rig);
 /* Lets time pass until nothing is left to do. */
 void rig_settle(struct rig *rig);
 
-/* It can be described, and each power is reached from each other with no fault or missed maximum.
+/*
+ * It can be described, and each power is reached from each other with no fault or missed maximum.
  */
 void require_usable(const struct config *config);

@@ -122,7 +122,7 @@ class Daemon:
             self.process.send_signal(number)
             assert self.wait() == 0 and complaints == 0, self.log
             # Of the last power-down, only the log can tell.
-            assert "mistreated" not in self.log, self.log
+            assert "rule violation" not in self.log, self.log
         finally:
             self.kill()
 

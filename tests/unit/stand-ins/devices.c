@@ -19,7 +19,7 @@ struct gpio_input {
 	int fds[2];
 };
 
-/* A chip's file holds its number, and a request's this, so that duplicates work. */
+/* A chip's file holds its number. A request's file holds this struct, so that dup() works. */
 struct request {
 	unsigned chip, count;
 	uint32_t offsets[DEVICES_LINES];

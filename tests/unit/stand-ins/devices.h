@@ -26,7 +26,7 @@ struct devices {
 	struct frame frame; /* the last written, and what a read gets */
 };
 
-/* The wrapped functions have no argument that could carry it. */
+/* Global, because the wrapped functions have no argument for it. */
 extern struct devices devices;
 
 /* Chip N is gpiochipN, labelled bankN. Its lines are low, free and called PN_0 and so on. */

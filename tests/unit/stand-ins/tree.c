@@ -13,7 +13,7 @@
 #include "daemon/hw/sysfs.h"
 #include "tests/unit/support/support.h"
 
-/* The wrapped functions have no argument that could carry it. */
+/* Global, because the wrapped functions have no argument for it. */
 static struct {
 	char root[PATH_MAX], path[PATH_MAX];
 	char writes[512], told[512];

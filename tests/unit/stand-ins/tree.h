@@ -1,6 +1,6 @@
 /*
- * A private folder that stands in for /sys and /dev. The linker turns the back end's glob, open
- * and sysfs calls into it; see TREE_WRAPS in local.am.
+ * A private folder that stands in for /sys and /dev. The linker redirects the glob, open and
+ * sysfs calls of daemon/hw to it; see TREE_WRAPS in Makefile.am.
  */
 #pragma once
 
@@ -24,5 +24,5 @@ void tree_add_pwm_chip(const char *chip, const char *device);
 /* The writes to attributes since the last call, as "period=5 enable=1". */
 const char *tree_writes(void);
 
-/* Writes to attributes of this name fail from now on. NULL mends them. */
+/* Writes to attributes of this name fail from now on. NULL ends the failures. */
 void tree_refuse(const char *name, int code);

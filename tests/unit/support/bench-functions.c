@@ -158,7 +158,7 @@ static const char *compare_registers(const struct bench *bench, const struct set
 
 const char *bench_compare(const struct bench *bench)
 {
-	const struct settings *settings = &bench->panel.settings;
+	const struct settings *settings = bench_settings(bench);
 	const char *problem = compare_pins(&bench->checker, settings->values);
 
 	if (!*problem && checker_is_wired(&bench->checker, "men"))

@@ -1,5 +1,7 @@
 #include "tests/unit/support/bench.h"
 
+#include <inttypes.h>
+
 #include "lib/config/load.h"
 #include "tests/unit/support/support.h"
 
@@ -34,6 +36,13 @@ void bench_unwire(struct config *config, const char *name)
 	config->wiring.wired &= ~BIT(bench_signal(config, name));
 }
 
+static void note(const struct bench *bench, const char *what, int64_t value)
+{
+	if (bench->verbose)
+		print_message("%14.3f %s %" PRId64 "\n", (double)bench->now_us / MILLISECOND, what,
+			      value);
+}
+
 static void count_event(void *data, const struct panel_event *event)
 {
 	struct bench *bench = data;
@@ -46,8 +55,44 @@ static void count_event(void *data, const struct panel_event *event)
 
 struct panel *bench_panel(struct bench *bench)
 {
-	bench->panel.notify_data = bench;
+	bench->panel.sink.data = bench;
 	return &bench->panel;
+}
+
+struct panel_status bench_status(const struct bench *bench)
+{
+	struct panel_status status;
+
+	panel_describe(&bench->panel, &status);
+	return status;
+}
+
+const struct settings *bench_settings(const struct bench *bench)
+{
+	return control_settings(&bench->panel.control);
+}
+
+static void check_screen(struct bench *bench)
+{
+	static const enum dark_reason reasons[] = {
+		[REASON_RELOAD] = DARK_RELOAD, [REASON_FAULT] = DARK_FAULT_PAUSE,
+		[REASON_HEAT] = DARK_HEAT,     [REASON_STAGGER] = DARK_STAGGER,
+		[REASON_VIDEO] = DARK_VIDEO,   [REASON_LEVELS_UNKNOWN] = DARK_FAULT_PAUSE,
+	};
+	const struct checker *checker = &bench->checker;
+	const struct decision *decision = control_decision(&bench->panel.control);
+	const bool latched = panel_fault(&bench->panel).stage == FAULT_LATCHED;
+
+	screen_checker_see(
+		&bench->screen,
+		(struct screen_view){ (int)decision->wanted_power,
+				      latched ? DARK_FAULT_LATCHED : reasons[decision->reason],
+				      checker_has_up(checker, checker->step_count) },
+		(struct screen_facts){ bench->hot, bench->reloading,
+				       checker->lost_us[SOURCE_LOCKN] != INT64_MAX ||
+					       checker->lost_us[SOURCE_CONNECTOR] != INT64_MAX,
+				       checker->excused_us },
+		bench->now_us);
 }
 
 /* The daemon reads back only whether there is a voltage. */
@@ -97,7 +142,8 @@ void bench_init(struct bench *bench, const struct config *config, enum module mo
 		checker_found(&bench->checker, config->profile.signals[signal].name, DUTY_FULL / 2);
 	if (facts->fault.level)
 		bench->lines.high |= BIT(bench_signal(config, facts->fault.name));
-	panel_init(&bench->panel, config, count_event, bench);
+	bench->screen.config_stagger_us = config->stagger_us;
+	panel_init(&bench->panel, config, (struct event_sink){ count_event, bench });
 	bench_update_link(bench);
 	panel_adopt(&bench->panel, &bench->lines, bench->now_us);
 }
@@ -112,7 +158,19 @@ int bench_change(struct bench *bench, const struct change *change)
 				      (double)bench->now_us / MILLISECOND, setting_table[i].key,
 				      change->settings.values[i],
 				      (double)change->transition_us / MILLISECOND);
-	return panel_set(bench_panel(bench), change, bench->now_us, &error);
+
+	if (change->stagger_us)
+		note(bench, "with a stagger of", change->stagger_us);
+
+	const int r = panel_set(bench_panel(bench), change, bench->now_us, &error);
+
+	bench->screen.facts.excused_us = bench->checker.excused_us;
+	screen_checker_disturb(&bench->screen, bench->now_us);
+	if (r == 0 && change->given & BIT(SETTING_POWER))
+		screen_checker_power(&bench->screen, change->settings.values[SETTING_POWER],
+				     change->transition_us, change->stagger_us, bench->now_us);
+	check_screen(bench);
+	return r;
 }
 
 int bench_set_one(struct bench *bench, enum setting setting, int32_t value)
@@ -143,30 +201,68 @@ void bench_fault_pin(struct bench *bench, bool bad)
 	panel_input(bench_panel(bench), signal, bad != pin->level, bench->now_us);
 }
 
-void bench_clear_fault(struct bench *bench)
+void bench_clear_fault(struct bench *bench, int64_t stagger_us)
 {
-	panel_clear_fault(bench_panel(bench));
-	checker_clear_fault(&bench->checker);
+	note(bench, "clear the fault with a stagger of", stagger_us);
+	bench->screen.facts.excused_us = bench->checker.excused_us;
+	panel_clear_fault(bench_panel(bench), stagger_us);
+	checker_clear_fault(&bench->checker, bench->now_us);
+	screen_checker_clear(&bench->screen, stagger_us, bench->now_us);
 }
 
-/* The state comes back as it would from its file. The kernel finishes a transfer first. */
+void bench_heat(struct bench *bench, bool hot)
+{
+	note(bench, "hot", hot);
+	bench->hot = hot;
+	sensors_feed(panel_sensors(&bench->panel), bench->panel.config, SENSOR_AMBIENT,
+		     hot ? 51 : 25, bench->now_us);
+}
+
+void bench_clock(struct bench *bench, int64_t time_s)
+{
+	note(bench, "clock", time_s);
+	bench->time_s = time_s;
+	panel_set_time(&bench->panel, time_s);
+}
+
+void bench_reload(struct bench *bench)
+{
+	note(bench, "reload", 1);
+	bench->reloading = true;
+	panel_keep_off(&bench->panel, REASON_RELOAD, true);
+}
+
+static void finish_reload(struct bench *bench)
+{
+	if (!bench->reloading || bench->panel.history.high)
+		return;
+	panel_adopt(&bench->panel, &bench->lines, bench->now_us);
+	panel_keep_off(&bench->panel, REASON_RELOAD, false);
+	bench->reloading = false;
+}
+
+/* The state comes back as it would in a handover. The kernel finishes a transfer first. */
 void bench_restart(struct bench *bench)
 {
 	const struct config *config = bench->panel.config;
 	const struct error absence = { "nothing is connected" };
 	struct panel_state state;
+	struct panel_progress progress;
 
 	if (bench->verbose)
 		print_message("%14.3f restart\n", (double)bench->now_us / MILLISECOND);
-	bench->checker.interrupted |= bench->panel.history.code_rest != 0;
+	bench->checker.interrupted |= bench->panel.history.code_pins_left != 0;
 	if (bench->transfer.ends_us != NEVER) {
 		bench_stall(bench, MAX(bench->transfer.ends_us - bench->now_us, 0));
 		bench_end_transfer(bench);
 	}
-	panel_save(bench_panel(bench), &state);
-	panel_init(&bench->panel, config, count_event, bench);
+	panel_save(bench_panel(bench), &state, &progress);
+	panel_init(&bench->panel, config, (struct event_sink){ count_event, bench });
 	panel_adopt(&bench->panel, &bench->lines, bench->now_us);
-	panel_restore(&bench->panel, &state);
+	panel_restore(&bench->panel, &state, &progress);
+	panel_set_time(&bench->panel, bench->time_s);
+	if (bench->reloading)
+		bench_reload(bench);
 	if (config->video.connector[0])
 		panel_connector(&bench->panel, bench->mode, &absence);
 	checker_restart(&bench->checker, bench->now_us);
@@ -174,7 +270,7 @@ void bench_restart(struct bench *bench)
 
 void bench_stall(struct bench *bench, int64_t duration_us)
 {
-	bench->checker.interrupted |= bench->panel.history.code_rest != 0;
+	bench->checker.interrupted |= bench->panel.history.code_pins_left != 0;
 	bench->now_us += duration_us;
 	checker_excuse(&bench->checker, bench->now_us);
 }
@@ -206,16 +302,18 @@ bool bench_step(struct bench *bench)
 
 	if (bench->transfer.ends_us <= bench->now_us)
 		bench_end_transfer(bench);
+	finish_reload(bench);
 
 	const struct action action = panel_next(panel, bench->now_us);
+	check_screen(bench);
 	bench->steps++;
-	bench->wake_us = action.kind == ACTION_REST ? MIN(action.at_us, bench->transfer.ends_us)
+	bench->wake_us = action.kind == ACTION_NONE ? MIN(action.at_us, bench->transfer.ends_us)
 						    : bench->now_us;
-	if (action.kind == ACTION_REST)
+	if (action.kind == ACTION_NONE)
 		return false;
 	if (action.kind == ACTION_TRANSFER)
 		bench_start_transfer(bench, &action);
-	else if (config_carrier(panel->config, action.signal) >= 0)
+	else if (config_output_for(panel->config, action.signal) >= 0)
 		call_hardware(bench, &action);
 	else
 		panel_done(&bench->panel, &action, bench->now_us);
@@ -239,6 +337,7 @@ void bench_run(struct bench *bench, int64_t duration_us)
 	}
 	bench->now_us = MAX(bench->now_us, end_us);
 	checker_wait(&bench->checker, bench->now_us);
+	screen_checker_wait(&bench->screen, bench->now_us);
 }
 
 unsigned bench_steps_of(const struct bench *bench, enum power power)
@@ -250,5 +349,7 @@ unsigned bench_steps_of(const struct bench *bench, enum power power)
 
 const char *bench_verdict(const struct bench *bench)
 {
+	if (bench->screen.verdict && !bench->checker.verdict[0])
+		return bench->screen.verdict;
 	return bench->guard_refused ? "the guard refused an action" : bench->checker.verdict;
 }

@@ -4,10 +4,13 @@
  */
 #pragma once
 
-#include "daemon/panel/panel.h"
+#include "daemon/panel/panel-private.h"
+#include "lib/model/dimming.h"
 #include "tests/unit/support/checker.h"
+#include "tests/unit/support/screen-checker.h"
 
 #define BENCH_START_US HOUR
+#define BENCH_NEW_YEAR_S INT64_C(1798761600) /* 2027 */
 
 enum call_outcome {
 	CALL_WORKS,
@@ -33,6 +36,7 @@ struct bench_transfer {
 struct bench {
 	struct panel panel;
 	struct checker checker;
+	struct screen_checker screen;
 	struct found lines;
 	int64_t now_us;
 	int64_t wake_us; /* when the panel last asked to be run */
@@ -50,12 +54,18 @@ struct bench {
 	struct bench_transfer transfer;
 	unsigned transfers;
 
+	int64_t time_s; /* the wall clock */
+	bool hot, reloading;
+
 	bool unlocked;                 /* the receiver does not lock; see bench_update_link */
 	const struct video_mode *mode; /* the connector's; borrowed */
 };
 
-/* For any call that may notify: a copy of a bench must count its own notices. */
+/* For any call that may notify: a copy of a bench must count its own events. */
 struct panel *bench_panel(struct bench *bench);
+
+struct panel_status bench_status(const struct bench *bench);
+const struct settings *bench_settings(const struct bench *bench);
 
 /* Loads the module's profile with all of it wired. */
 void bench_load(struct config *config, enum module module);
@@ -73,7 +83,10 @@ int bench_set_one(struct bench *bench, enum setting setting, int32_t value);
 void bench_connector(struct bench *bench, const struct video_mode *mode, bool legal);
 void bench_update_link(struct bench *bench);
 void bench_fault_pin(struct bench *bench, bool bad);
-void bench_clear_fault(struct bench *bench);
+void bench_clear_fault(struct bench *bench, int64_t stagger_us);
+void bench_heat(struct bench *bench, bool hot);
+void bench_clock(struct bench *bench, int64_t time_s);
+void bench_reload(struct bench *bench); /* as for another wiring */
 void bench_restart(struct bench *bench);
 void bench_stall(struct bench *bench, int64_t duration_us);
 

@@ -135,9 +135,9 @@ void checker_transfer_start(struct checker *checker, int64_t now_us)
 
 void checker_transfer_end(struct checker *checker, int64_t now_us, struct model_frame *frame)
 {
-	const char *complaint = frame ? model_transfer(&checker->model, frame, now_us) : NULL;
+	const char *violation = frame ? model_transfer(&checker->model, frame, now_us) : NULL;
 
-	checker_require(checker, !complaint, now_us, "the bus", complaint);
+	checker_require(checker, !violation, now_us, "the bus", violation);
 	checker->transferring = false;
 	checker->transfer_us = now_us;
 }

@@ -11,7 +11,7 @@ static inline int64_t later(int64_t a, int64_t b)
 }
 
 void checker_require(struct checker *checker, bool holds, int64_t now_us, const char *subject,
-		     const char *complaint);
+		     const char *violation);
 
 /* These two come before the edge is recorded. `first`: it begins a code. */
 void checker_judge_edge(struct checker *checker, int64_t now_us, const char *name, bool level);

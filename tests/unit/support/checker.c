@@ -47,11 +47,11 @@ static bool any_up_from(const struct checker *checker, unsigned step)
 }
 
 void checker_require(struct checker *checker, bool holds, int64_t now_us, const char *subject,
-		     const char *complaint)
+		     const char *violation)
 {
 	if (!holds && !checker->verdict[0])
 		snprintf(checker->verdict, sizeof(checker->verdict), "%s %s, at %" PRId64 " us",
-			 subject, complaint, now_us);
+			 subject, violation, now_us);
 }
 
 void checker_init(struct checker *checker, const struct facts *facts, int64_t now_us)
@@ -229,6 +229,8 @@ static void check_retries(struct checker *checker, int64_t now_us, unsigned line
 {
 	checker_require(checker, !level || checker->trips <= FACTS_RETRIES, now_us,
 			line_name(checker, line), "rose when the fault should be latched");
+	if (level && line == checker->step_count - 1)
+		checker->trip_cleared = false;
 	/* A code that is begun is finished first: half of it would be another command. */
 	if (has(checker->code, line) && (checker->code_moved != 1U << line || checker->interrupted))
 		return;
@@ -239,7 +241,7 @@ static void check_retries(struct checker *checker, int64_t now_us, unsigned line
 			"moved before the light was off after a fault");
 	if (now_us - checker->trip_us >= FACTS_FORGIVEN_MS * MS)
 		checker->trips = 0;
-	checker->trips++;
+	checker->trips += !checker->trip_cleared;
 	checker->trip_us = now_us;
 }
 
@@ -287,8 +289,10 @@ void checker_restart(struct checker *checker, int64_t now_us)
 	checker->trips = 0;
 }
 
-void checker_clear_fault(struct checker *checker)
+void checker_clear_fault(struct checker *checker, int64_t now_us)
 {
+	checker->trip_cleared = checker_has_up(checker, checker->step_count) &&
+				(now_us >= fault_us(checker) || now_us <= checker->excused_us);
 	checker->trips = 0;
 }
 

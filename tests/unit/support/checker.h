@@ -36,6 +36,7 @@ struct checker {
 
 	bool bad; /* the fault pin */
 	int64_t bad_us, excused_us, trip_us;
+	bool trip_cleared; /* before the light was off, so it uses no retry */
 	unsigned trips;
 
 	struct model model;
@@ -71,7 +72,7 @@ void checker_wait(struct checker *checker, int64_t now_us);
 /* The daemon is kept from acting until then. That excuses deadlines, never a minimum. */
 void checker_excuse(struct checker *checker, int64_t until_us);
 void checker_restart(struct checker *checker, int64_t now_us);
-void checker_clear_fault(struct checker *checker);
+void checker_clear_fault(struct checker *checker, int64_t now_us);
 
 /* Whether just these steps are up, with the pins to match. */
 bool checker_is_at(const struct checker *checker, unsigned steps);

@@ -76,7 +76,7 @@ static void blow_chatter(struct storm *storm)
 static void blow_clear(struct storm *storm)
 {
 	if (!roll(storm, 3))
-		bench_clear_fault(&storm->bench);
+		bench_clear_fault(&storm->bench, 0);
 }
 
 static void blow_failure(struct storm *storm)
@@ -148,7 +148,7 @@ static void blow_blink(struct storm *storm)
 {
 	struct error error;
 
-	panel_blink(&storm->bench.panel, &error);
+	panel_auto_blank(&storm->bench.panel, &error);
 }
 
 static void blow_bus(struct storm *storm)
@@ -190,4 +190,62 @@ void blow_function(struct storm *storm)
 	};
 
 	blows[roll(storm, ARRAY_SIZE(blows))](storm);
+}
+
+static int64_t roll_long(struct storm *storm)
+{
+	static const int64_t durations_us[] = { 0, 0, SECOND, MINUTE, HOUR };
+
+	return durations_us[roll(storm, ARRAY_SIZE(durations_us))];
+}
+
+static void blow_slow_command(struct storm *storm)
+{
+	struct change change = { .transition_us = roll_long(storm) };
+
+	change.stagger_us = roll_long(storm);
+	if (roll(storm, 3))
+		change_add(&change, SETTING_POWER, roll(storm, 2) ? POWER_ON : roll(storm, 2));
+	else
+		change_add(&change, SETTING_BRIGHTNESS, 1 + roll(storm, 100));
+	bench_change(&storm->bench, &change);
+}
+
+static void blow_heat(struct storm *storm)
+{
+	bench_heat(&storm->bench, !roll(storm, 4));
+}
+
+static void blow_clock(struct storm *storm)
+{
+	bench_clock(&storm->bench, storm->bench.time_s + roll(storm, 12 * 3600));
+}
+
+static void blow_reload(struct storm *storm)
+{
+	if (!roll(storm, 3))
+		bench_reload(&storm->bench);
+}
+
+static void blow_fleet_clear(struct storm *storm)
+{
+	bench_clear_fault(&storm->bench, roll_long(storm));
+}
+
+static void blow_long_pause(struct storm *storm)
+{
+	bench_run(&storm->bench, 2 * roll_long(storm));
+}
+
+/* The daemon runs the panel after each of these. */
+void blow_control(struct storm *storm)
+{
+	static void (*const blows[])(struct storm *) = {
+		blow_slow_command, blow_slow_command, blow_slow_command, blow_heat, blow_clock,
+		blow_reload,       blow_fleet_clear,  blow_long_pause,   blow_lock,
+	};
+
+	bench_run(&storm->bench, 0);
+	blows[roll(storm, ARRAY_SIZE(blows))](storm);
+	bench_run(&storm->bench, 0);
 }

@@ -8,6 +8,8 @@ enum weather {
 	WILD,      /* also faults, failing calls and late wake-ups */
 	PARTIAL,   /* the same, with some lines external */
 	FUNCTIONS, /* the same, with every setting, video loss and bus faults */
+	CONTROL,   /* the wild one, with staggers, long fades, heat, a schedule, reloads and video
+		      loss */
 	WEATHER_COUNT,
 };
 
@@ -25,3 +27,6 @@ void blow(struct storm *storm, enum weather weather);
 
 /* Another setting, auto blanking, the bus or the video. */
 void blow_function(struct storm *storm);
+
+/* A stagger, a long fade, heat, the clock, a reload or the video. */
+void blow_control(struct storm *storm);

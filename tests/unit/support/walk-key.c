@@ -65,7 +65,7 @@ static void add_rules(struct key *key, const struct config *config, const struct
 			add_long_wait(key, from_us + rule->min_us);
 		else
 			add_wait(key, from_us + rule->min_us);
-		if (history->armed & BIT(i))
+		if (history->running_maximums & BIT(i))
 			add_wait(key, from_us + rule->max_us);
 	}
 }
@@ -79,8 +79,8 @@ static void add_history(struct key *key, const struct config *config, const stru
 
 	add(key, history->high);
 	add(key, history->duty);
-	add(key, history->armed);
-	add(key, history->code_rest);
+	add(key, history->running_maximums);
+	add(key, history->code_pins_left);
 	add_rules(key, config, history);
 	/* The order of these tells whether code pins that are all low show a code. */
 	if (profile->code_pin_count && history->high &&
@@ -92,39 +92,64 @@ static void add_history(struct key *key, const struct config *config, const stru
 static void add_faults(struct key *key, const struct panel *panel)
 {
 	const struct fault *fault = &panel->fault;
+	const struct fault_progress *progress = &fault->progress;
 
-	add(key, fault->stage);
-	add(key, fault->stage == FAULT_NONE ? 0 : fault->cause);
-	add(key, fault->stage == FAULT_LATCHED ? 0 : fault->retries);
-	if (fault->stage == FAULT_TRIPPED || fault->stage == FAULT_WAITING)
-		add_long_wait(key, fault->until_us);
-	if (fault->stage == FAULT_NONE)
-		add(key, fault->retries && fault->until_us > key->now_us);
-	add_debounce(key, fault->bad_since_us);
-	add(key, MIN(panel->failed_calls, CALL_ATTEMPTS));
-	add_wait(key, panel->retry_us);
+	add(key, progress->stage);
+	add(key, progress->stage == FAULT_NONE ? 0 : progress->cause);
+	add(key, progress->stage == FAULT_LATCHED ? 0 : progress->retries);
+	if (progress->stage == FAULT_TRIPPED || progress->stage == FAULT_WAITING) {
+		add(key, progress->cleared);
+		add_long_wait(key, progress->cleared ? 0 : progress->retry_us);
+	}
+	add(key, progress->healthy_since_us == NEVER);
+	add_debounce(key, fault->bad_pin ? fault->bad_since_us : NEVER);
+	add(key, MIN(fault->failed_writes, WRITE_FAILURES_TO_LATCH));
+	add_wait(key, fault->next_write_us);
 	add(key, panel->levels_unknown);
-	add(key, panel->proven);
+	add(key, fault->pin_was_good);
+}
+
+static void add_control(struct key *key, const struct control *control)
+{
+	const struct decision *decision = &control->decision;
+
+	for (unsigned i = 0; i < SETTING_COUNT; i++)
+		add(key, (uint64_t)control->state.settings.values[i]);
+	add(key, control->state.power.claim.holds);
+	add(key, control->schedule.power);
+	add(key, decision->overheated);
+	add_long_wait(key, decision->stagger.until_us);
+	add(key, decision->stagger.limit);
+	add(key, (uint64_t)decision->fade.duration_us);
+	if (decision->fade.duration_us > 0) {
+		add(key, (uint64_t)decision->fade.from);
+		add(key, decision->fade.start_us == NEVER);
+		if (decision->fade.start_us != NEVER)
+			add_wait(key, decision->fade.start_us + decision->fade.duration_us);
+	}
 }
 
 static void add_beliefs(struct key *key, const struct panel *panel)
 {
-	add(key, panel->memc_pins.level);
-	add(key, panel->memc_pins.level_taken);
-	add(key, panel->memc_pins.blink);
+	const struct memc_pins *memc = &panel->functions.memc_pins;
+	const struct registers *registers = &panel->functions.registers;
+
+	add(key, memc->level);
+	add(key, memc->level_taken);
+	add(key, memc->blink);
 	add(key, panel->writes_pending);
 	if (config_watches_video(panel->config)) {
 		add(key, panel->video.valid);
 		add(key, panel->video.has_mode);
 		add(key, panel->video.overdue);
-		add_long_wait(key, panel->video.relight_us);
-		add_debounce(key, panel->video.unlocked_since_us);
+		add_long_wait(key, panel->video.backoff.relight_us);
+		add_debounce(key, panel->video.unlocked ? panel->video.unlocked_since_us : NEVER);
 	}
 	if (!config_has(panel->config, SIGNAL_BUS))
 		return;
-	add(key, panel->registers.failures);
+	add(key, registers->failures);
 	for (unsigned i = 0; i < REGISTER_SLOTS; i++) {
-		const struct shadow *shadow = &panel->registers.shadows[i];
+		const struct shadow *shadow = &registers->shadows[i];
 
 		add(key, shadow->belief == BELIEF_UNKNOWN
 				 ? UINT64_MAX
@@ -176,8 +201,9 @@ uint64_t walk_key(const struct bench *bench, bool coarse)
 	const struct panel *panel = &bench->panel;
 	struct key key = { UINT64_C(0x9e3779b97f4a7c15), bench->now_us, coarse };
 
-	for (unsigned i = 0; i < SETTING_COUNT; i++)
-		add(&key, (uint64_t)panel->settings.values[i]);
+	add_control(&key, &panel->control);
+	add(&key, bench->hot);
+	add(&key, bench->reloading);
 	add(&key, panel->inputs);
 	add(&key, bench->unlocked);
 	add_history(&key, panel->config, &panel->history);

@@ -7,6 +7,7 @@
 /* A walk that outgrows this has no fixpoint in reach, and fails. */
 #define MAX_STATES (UINT32_C(1) << 19)
 #define SLOTS ((size_t)2 * MAX_STATES)
+#define HALF_A_DAY_S (INT64_C(12) * 3600)
 #define AT_REST UINT32_MAX
 
 struct state {
@@ -80,11 +81,31 @@ static void toggle_video(const struct walk_plan *plan, struct bench *bench)
 /* Returns whether the move is possible. */
 static bool make_move(const struct walk_plan *plan, struct bench *bench, const struct move *move)
 {
+	struct change change = {
+		.stagger_us = move->kind == MOVE_SET_LATER ? HOUR : 0,
+		.transition_us = move->kind == MOVE_SET_SLOWLY ? 20 * MILLISECOND : 0,
+	};
 	struct error error;
 
 	switch (move->kind) {
 	case MOVE_SET:
 		return bench_set_one(bench, move->setting, move->value) == 0;
+	case MOVE_SET_LATER:
+	case MOVE_SET_SLOWLY:
+		change_add(&change, move->setting, move->value);
+		return bench_change(bench, &change) == 0;
+	case MOVE_HEAT:
+		bench_heat(bench, !bench->hot);
+		bench_step(bench);
+		return true;
+	case MOVE_SCHEDULE:
+		bench_clock(bench, bench->time_s + HALF_A_DAY_S);
+		bench_step(bench);
+		return true;
+	case MOVE_RELOAD:
+		bench_reload(bench);
+		bench_step(bench);
+		return true;
 	case MOVE_RESTART:
 		restart(bench);
 		return true;
@@ -92,7 +113,7 @@ static bool make_move(const struct walk_plan *plan, struct bench *bench, const s
 		bench_fault_pin(bench, !bench->checker.bad);
 		return true;
 	case MOVE_CLEAR:
-		bench_clear_fault(bench);
+		bench_clear_fault(bench, 0);
 		return true;
 	case MOVE_FAIL:
 		return fail_call(bench, (enum call_outcome)move->value);
@@ -102,30 +123,33 @@ static bool make_move(const struct walk_plan *plan, struct bench *bench, const s
 		toggle_video(plan, bench);
 		return true;
 	case MOVE_BLINK:
-		return panel_blink(&bench->panel, &error) == 0;
+		return panel_auto_blank(&bench->panel, &error) == 0;
 	default:
 		return pass_time(bench);
 	}
 }
 
-/* Only a latched fault, missing video or a bus that was given up may stand in a wish's way. */
+/*
+ * Only a latched fault, heat, missing video or a bus that was given up may block a command.
+ */
 static const char *judge_rest(const struct walk_plan *plan, const struct bench *bench)
 {
 	const struct panel *panel = &bench->panel;
 	const struct checker *checker = &bench->checker;
-	const int32_t *wanted = panel->settings.values;
+	const int32_t *wanted = bench_settings(bench)->values;
 	const bool no_video = bench->unlocked || (plan->mode && !bench->mode);
-	const enum power ceiling = panel->fault.stage == FAULT_LATCHED ? POWER_OFF
-				   : no_video                          ? POWER_STANDBY
-								       : POWER_ON;
+	const enum power ceiling = panel_fault(panel).stage == FAULT_LATCHED || bench->hot
+					   ? POWER_OFF
+				   : no_video ? POWER_STANDBY
+					      : POWER_ON;
 	const enum power power = MIN((enum power)wanted[SETTING_POWER], ceiling);
 	const bool full = wanted[SETTING_BRIGHTNESS] == BRIGHTNESS_MAX || wanted[SETTING_STEREO];
 
 	if (!checker_is_at(checker, bench_steps_of(bench, power)))
-		return "the panel rests short of its wish";
+		return "the panel rests short of its target";
 	if (power == POWER_ON && full != (checker->duty == checker->facts->max_duty))
 		return "the panel rests at another brightness";
-	if (power == POWER_OFF || panel->registers.failures >= BUS_ATTEMPTS)
+	if (power == POWER_OFF || functions_bus_given_up(&panel->functions))
 		return "";
 	return bench_compare(bench);
 }
@@ -133,10 +157,12 @@ static const char *judge_rest(const struct walk_plan *plan, const struct bench *
 static void describe_move(const struct move *move, struct error *defect)
 {
 	static const char *const names[] = {
-		[MOVE_RESTART] = "restart", [MOVE_FAULT_PIN] = "fault-pin",
-		[MOVE_CLEAR] = "clear",     [MOVE_FAIL] = "fail",
-		[MOVE_BUS] = "bus",         [MOVE_VIDEO] = "video",
-		[MOVE_BLINK] = "blink",
+		[MOVE_RESTART] = "restart",   [MOVE_FAULT_PIN] = "fault-pin",
+		[MOVE_CLEAR] = "clear",       [MOVE_FAIL] = "fail",
+		[MOVE_BUS] = "bus",           [MOVE_VIDEO] = "video",
+		[MOVE_BLINK] = "blink",       [MOVE_SET_LATER] = "stagger",
+		[MOVE_SET_SLOWLY] = "fade",   [MOVE_HEAT] = "heat",
+		[MOVE_SCHEDULE] = "schedule", [MOVE_RELOAD] = "reload",
 	};
 
 	if (move->kind == MOVE_TIME)

@@ -16,6 +16,11 @@ enum move_kind {
 	MOVE_BUS,   /* the transfer under way ends with the bus_state in `value` */
 	MOVE_VIDEO, /* it is lost, or is back */
 	MOVE_BLINK,
+	MOVE_SET_LATER,  /* a command with a stagger */
+	MOVE_SET_SLOWLY, /* a command with a fade */
+	MOVE_HEAT,       /* it passes the limit, or has cooled */
+	MOVE_SCHEDULE,   /* half a day passes on the wall clock */
+	MOVE_RELOAD,
 };
 
 struct move {

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 /*
  * Three chips of two channels: "board"; "ehrpwm", which like TI's sends one tick in each period at
- * duty 0; and "9-0040", on the I2C bus. Records "pwm CHIP:CHANNEL PERIOD_NS HIGH_NS ENABLED".
+ * duty 0; and "9-0070", on the I2C bus. Records "pwm CHIP:CHANNEL PERIOD_NS HIGH_NS ENABLED".
  *
  *   pwm run CHANNEL PERIOD_NS DUTY_NS  starts one of "board" that is not exported, as a bootloader
  * would pwm reset                          stops them all
@@ -92,7 +92,7 @@ static int pwm_add(struct device *parent)
 {
 	static struct platform_driver driver = { .driver.name = "ehrpwm", .probe = ticking_probe };
 
-	return add_chip(PLAIN, parent) ?: add_chip(ON_BUS, board_i2c_chip(0x40)) ?:
+	return add_chip(PLAIN, parent) ?: add_chip(ON_BUS, board_i2c_chip(0x70)) ?:
 	       platform_driver_register(&driver) ?:
 	       PTR_ERR_OR_ZERO(platform_device_register_simple("ehrpwm", PLATFORM_DEVID_NONE, NULL, 0));
 }

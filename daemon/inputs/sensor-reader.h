@@ -1,0 +1,13 @@
+/* Gives the panel the readings of one sensor. */
+#pragma once
+
+#include "daemon/inputs/input.h"
+
+struct sensor_reader;
+
+int sensor_reader_new(const struct input_setup *setup, enum sensor sensor,
+		      struct sensor_reader **reader);
+void sensor_reader_free(struct sensor_reader *reader);
+
+/* Follows the panel's config. It does not call `changed`. */
+void sensor_reader_configure(struct sensor_reader *reader);

@@ -1,0 +1,15 @@
+/* The sender of a JSON-RPC text. */
+#pragma once
+
+#include "protocol/buffer.h"
+
+struct origin {
+	/* Called once for each text, at once or later; the reply is NULL if none is due. */
+	void (*reply)(struct origin *origin, const struct buffer *reply);
+	bool can_subscribe;
+	bool read_only;
+	bool to_many;      /* it was sent to a group, or to all panels */
+	unsigned *waiting; /* counts the calls not yet answered on its connection */
+
+	bool subscribed;
+};
