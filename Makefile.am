@@ -36,6 +36,7 @@ libcommon_a_SOURCES = \
 	lib/config/config-file.c \
 	lib/config/config-keys.c lib/config/config-keys.h \
 	lib/config/event-order.c lib/config/event-order.h \
+	lib/config/kernel-backlight.c lib/config/kernel-backlight.h \
 	lib/config/load.h \
 	lib/config/mqtt-keys.c lib/config/mqtt-keys.h \
 	lib/config/policy-keys.c lib/config/policy-keys.h \
@@ -197,7 +198,8 @@ dist_profile_DATA = \
 	config/panels/V460H1-LH9.conf \
 	config/panels/V470H1-LH2.conf \
 	config/panels/V546H1-LH3.conf \
-	config/panels/V580DK1-KS1.conf
+	config/panels/V580DK1-KS1.conf \
+	config/panels/generic.conf
 
 # panelctl
 

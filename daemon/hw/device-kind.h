@@ -12,6 +12,7 @@ struct device {
 	const struct wire *wire;
 	unsigned signal;
 	bool may_be_held; /* by this paneld or the previous one; `find` must accept that */
+	bool writing;     /* a blocking_write is running */
 	void *state;      /* the kind's own; it starts zeroed */
 
 	/* `find` may set this, if one line has several names. No two signals may have the same. */
@@ -58,10 +59,17 @@ struct device_kind {
 	 * and must then call setup->written once, later, from the event loop.
 	 *
 	 * `blocking_write` runs on another thread, and may use only device->state. No other
-	 * function is called for that device meanwhile. It may explain a failure in `cause`.
+	 * function is called for that device meanwhile. It may explain a failure in `cause`. It
+	 * counts as failed if it takes 5 s longer than the config's video.timeout_us.
 	 */
 	int (*write)(struct device *device, uint32_t value);
 	int (*blocking_write)(struct device *device, uint32_t value, struct error *cause);
+	/*
+	 * Runs on the event loop when a blocking_write has returned, before that is reported. A
+	 * kind that watches for changes by other programs does so from its own event sources,
+	 * through setup->changed, and only while `writing` is false.
+	 */
+	void (*write_ended)(struct device *device);
 	/* For a bus. It runs on another thread, and may block. */
 	int (*transfer)(struct device *device, struct frame *frame, bool read);
 };

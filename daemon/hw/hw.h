@@ -12,6 +12,7 @@
 #define HW_WRITE_PENDING 1
 
 struct hw;
+struct video_switch;
 
 /* The requests that hold the output lines: one for each GPIO chip, in the order of the signals. */
 struct hw_requests {
@@ -48,8 +49,11 @@ struct hw {
 struct hw_setup {
 	sd_event *loop;
 	const struct config *config; /* it may change later, but not in what is wired where */
-	struct hw_requests adopt;    /* from the previous process; they are duplicated */
-	void (*input)(void *data, unsigned signal, int level);      /* or a negative errno, once */
+	struct video_switch *video_switch;
+	struct hw_requests adopt; /* from the previous process; they are duplicated */
+	void (*input)(void *data, unsigned signal, int level); /* or a negative errno, once */
+	/* Another program has changed an output that is not a line. */
+	void (*changed)(void *data, unsigned signal, uint32_t value);
 	void (*written)(void *data, int result, const char *cause); /* NULL cause: see the errno */
 	/* The simulated module saw a datasheet rule broken. Called from any thread. */
 	void (*violation)(void *data, const char *message);

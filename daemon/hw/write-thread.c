@@ -7,11 +7,14 @@
 #include "daemon/loop/job.h"
 
 #define CLOSE_TIMEOUT_US (2 * SECOND)
+#define STUCK_AFTER_US (5 * SECOND) /* beyond the time that a switch of the video may take */
 
 struct write_thread {
 	const struct device_kind *kind;
 	struct device *device;
 	struct job job;
+	sd_event_source *timer;
+	bool timed_out; /* that was reported, so the result is not */
 	uint32_t value;
 	int result;
 	struct error cause;
@@ -33,7 +36,22 @@ static void on_written(void *data)
 	/* A copy, because the handler may start the next write or close the board. */
 	const struct error cause = thread->cause;
 
-	setup->written(setup->data, thread->result, cause.text[0] ? cause.text : NULL);
+	timer_arm(thread->timer, NEVER);
+	thread->device->writing = false;
+	if (thread->kind->write_ended)
+		thread->kind->write_ended(thread->device);
+	if (!thread->timed_out)
+		setup->written(setup->data, thread->result, cause.text[0] ? cause.text : NULL);
+}
+
+static int on_timeout(sd_event_source *source, uint64_t due_us, void *data)
+{
+	struct write_thread *thread = data;
+	const struct hw_setup *setup = thread->device->setup;
+
+	thread->timed_out = true;
+	setup->written(setup->data, -ETIMEDOUT, "its driver does not answer");
+	return 0;
 }
 
 int write_thread_new(const struct device_kind *kind, struct device *device,
@@ -49,8 +67,11 @@ int write_thread_new(const struct device_kind *kind, struct device *device,
 		.job = { .name = "write", .work = run_write, .done = on_written, .data = made },
 	};
 
-	const int r = job_init(&made->job, device->setup->loop);
+	int r = timer_new(device->setup->loop, PRIORITY_NORMAL, on_timeout, made, &made->timer);
+	if (r >= 0)
+		r = job_init(&made->job, device->setup->loop);
 	if (r < 0) {
+		sd_event_source_disable_unref(made->timer);
 		free(made);
 		return error_set(error, r,
 				 "cannot prepare a thread for its writes: %s; check the service's "
@@ -68,7 +89,13 @@ int write_thread_start(struct write_thread *thread, uint32_t value)
 	thread->value = value;
 
 	const int r = job_start(&thread->job);
-	return r < 0 ? r : HW_WRITE_PENDING;
+	if (r < 0)
+		return r;
+	thread->device->writing = true;
+	thread->timed_out = false;
+	timer_arm(thread->timer,
+		  clock_now() + thread->device->setup->config->video.timeout_us + STUCK_AFTER_US);
+	return HW_WRITE_PENDING;
 }
 
 bool write_thread_is_busy(const struct write_thread *thread)
@@ -78,6 +105,8 @@ bool write_thread_is_busy(const struct write_thread *thread)
 
 bool write_thread_free(struct write_thread *thread)
 {
+	if (thread)
+		thread->timer = sd_event_source_disable_unref(thread->timer);
 	if (thread && !job_release(&thread->job, CLOSE_TIMEOUT_US))
 		return false;
 	free(thread);

@@ -25,6 +25,7 @@ static void set_defaults(struct config *config)
 	*config = (struct config){
 		.analog_gain = 1,
 		.bus = { .verify = true },
+		.video = { .timeout_us = 10 * SECOND },
 		.fault = { .debounce_us = 20 * MILLISECOND,
 			   .retries = 2,
 			   .backoff_us = 2 * SECOND },

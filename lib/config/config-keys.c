@@ -68,6 +68,8 @@ const struct key config_keys[] = {
 	{ "i2c", "long_frames", key_bool, CONFIG(bus.long_frames) },
 
 	{ "video", "connector", key_text, CONFIG(video.connector) },
+	{ "video", "timeout", key_duration, CONFIG(video.timeout_us), .min = 100 * MILLISECOND,
+	  .max = MINUTE },
 	{ "video", "mapping", key_strap, .min = STRAP_JEIDA, .choices = WORDS("vesa", "jeida") },
 	{ "video", "bits", key_strap, .min = STRAP_8BIT, .choices = WORDS("10", "8") },
 	{ "video", "frame_rate", key_strap, .min = STRAP_50HZ, .choices = WORDS("60", "50") },

@@ -8,6 +8,7 @@
 #include "lib/model/schedule-text.h"
 
 #define MAX_LUX 200000
+#define MAX_LIMIT_C 150
 
 void policy_defaults(struct config *config)
 {
@@ -52,7 +53,7 @@ int key_sensor(const struct assignment *assignment, struct error *error)
 int key_heat_limit(const struct assignment *assignment, struct error *error)
 {
 	double *limit_c = assignment->field;
-	const double rated_c = *limit_c;
+	const double rated_c = MIN(*limit_c, MAX_LIMIT_C);
 
 	if (value_number(assignment->value, "C", 0, rated_c, limit_c, error) < 0)
 		return error_prefix(error, -EINVAL, "the module's limit may only be lowered");

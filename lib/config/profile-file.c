@@ -1,11 +1,24 @@
 #include "lib/config/profile-file.h"
 
 #include <errno.h>
+#include <math.h>
+#include <strings.h>
 
 #include "lib/config/profile-backlight.h"
 #include "lib/config/profile-functions.h"
 #include "lib/config/profile-video.h"
 #include "lib/config/rules.h"
+
+/* A temperature, or "none". */
+static int parse_limit(const struct assignment *assignment, struct error *error)
+{
+	const bool is_lowest = assignment->key->min < 0;
+
+	if (strcasecmp(assignment->value, "none") != 0)
+		return key_real(assignment, error);
+	*(double *)assignment->field = is_lowest ? -(double)INFINITY : (double)INFINITY;
+	return 0;
+}
 
 #define PROFILE(member) FIELD(struct profile, member)
 
@@ -15,8 +28,8 @@ static const struct key keys[] = {
 	{ "module", "serial_first_year", key_integer, PROFILE(serial_first_year), .min = 1990,
 	  .max = 2200 },
 	{ "signals", NULL, key_signal, .required = true },
-	{ "sequence", "standby", key_standby_steps, .required = true },
-	{ "sequence", "on", key_on_steps, .required = true },
+	{ "sequence", "standby", key_standby_steps, .required = false },
+	{ "sequence", "on", key_on_steps, .required = false },
 	{ "sequence", "code", key_code_pins, .required = false },
 	{ "backlight", "frequency_range", key_frequency_range, PROFILE(backlight) },
 	{ "backlight", "frequency", key_frequency, PROFILE(backlight) },
@@ -24,13 +37,13 @@ static const struct key keys[] = {
 	{ "backlight", "own_driver", key_bool, PROFILE(backlight.own_driver) },
 	{ "backlight", "analog_top", key_volts, PROFILE(backlight.analog_top_uv), .max = 24 },
 	{ "backlight", "analog_full", key_volts, PROFILE(backlight.analog_full_uv), .max = 24 },
-	{ "rules", NULL, key_rule, .required = true },
+	{ "rules", NULL, key_rule, .required = false },
 	{ "functions", NULL, key_function, .required = false },
-	{ "ratings", "max_ambient", key_real, PROFILE(ratings.max_ambient_c), .unit = "C",
+	{ "ratings", "max_ambient", parse_limit, PROFILE(ratings.max_ambient_c), .unit = "C",
 	  .max = 150 },
-	{ "ratings", "max_surface", key_real, PROFILE(ratings.max_surface_c), .unit = "C",
+	{ "ratings", "max_surface", parse_limit, PROFILE(ratings.max_surface_c), .unit = "C",
 	  .max = 150 },
-	{ "ratings", "cold", key_real, PROFILE(ratings.cold_c), .unit = "C", .min = -55,
+	{ "ratings", "cold", parse_limit, PROFILE(ratings.cold_c), .unit = "C", .min = -55,
 	  .max = 150 },
 	{ "ratings", "life", key_real, PROFILE(ratings.life_h), .unit = "h", .max = 1000000 },
 	{ "ratings", "backlight_power", key_real, PROFILE(ratings.backlight_w), .unit = "W",
@@ -58,10 +71,12 @@ static const struct key keys[] = {
 	{ "video", "50hz_pin", key_strap_pin, PROFILE(straps[STRAP_50HZ]) },
 };
 
-static int check_sections(const struct profile *profile, struct error *error)
+static int check_sections(struct profile *profile, struct error *error)
 {
-	int r = profile_check_backlight(profile, error);
+	int r = profile_finish_sequence(profile, error);
 
+	if (r == 0)
+		r = profile_check_backlight(profile, error);
 	if (r == 0)
 		r = profile_check_video(profile, error);
 	if (r == 0)

@@ -41,5 +41,6 @@ int key_rule(const struct assignment *assignment, struct error *error)
 	if (r == 0)
 		r = value_choice(source, WORDS("datasheet", "assumed"), error);
 	rule->assumed = r == 1;
+	rule->max_is_timeout = (rule->from | rule->to) & profile_ready_events(profile);
 	return MIN(r, 0);
 }

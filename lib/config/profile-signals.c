@@ -28,6 +28,8 @@ int profile_require_signal(const struct profile *profile, const char *name, stru
 	struct spelling guess = { .word = name };
 
 	for (unsigned i = 0; i < profile->signal_count; i++) {
+		if (profile->signals[i].implicit)
+			continue;
 		if (ini_names_match(profile->signals[i].name, name))
 			return (int)i;
 		spelling_offer(&guess, profile->signals[i].name);
@@ -121,6 +123,43 @@ static int add_step(struct profile *profile, const char *name, struct error *err
 	return 0;
 }
 
+/* The sequencer needs a step on each side of the option pins, and in each power state. */
+static int add_implicit_step(struct profile *profile, const char *name, struct error *error)
+{
+	if (profile->signal_count == PROFILE_MAX_SIGNALS)
+		return error_set(
+			error, -E2BIG,
+			"this sequence needs room for one more signal, and the limit is %d; "
+			"remove a signal that you do not wire",
+			PROFILE_MAX_SIGNALS);
+
+	struct signal *signal = &profile->signals[profile->signal_count];
+
+	*signal = (struct signal){ .kind = SIGNAL_OUTPUT, .implicit = true };
+	text_copy(signal->name, sizeof(signal->name), name);
+	profile->steps[profile->step_count++] = profile->signal_count++;
+	return 0;
+}
+
+static int finish_standby(struct profile *profile, struct error *error)
+{
+	const bool has_pins = profile_signals(profile, SIGNAL_PIN);
+	int r = 0;
+
+	if (profile->standby_steps)
+		return 0;
+	if (has_pins && profile->pin_steps == 0)
+		return error_set(error, -EINVAL,
+				 "say when the option pins are set: put \"" PINS
+				 "\" under standby in [sequence], as in \"vcc, " PINS ", video\"");
+	if (profile->step_count == profile->pin_steps)
+		r = add_implicit_step(profile, "[standby]", error);
+	profile->standby_steps = profile->step_count;
+	if (!has_pins)
+		profile->pin_steps = 1;
+	return r;
+}
+
 int key_standby_steps(const struct assignment *assignment, struct error *error)
 {
 	struct profile *profile = assignment->field;
@@ -128,46 +167,46 @@ int key_standby_steps(const struct assignment *assignment, struct error *error)
 	int r = 0;
 
 	for (const char *name; r == 0 && (name = value_next(&list, ", "));) {
-		if (strcasecmp(name, PINS) == 0)
-			profile->pin_steps = profile->step_count;
-		else
+		if (strcasecmp(name, PINS) != 0) {
 			r = add_step(profile, name, error);
+		} else if (profile_signals(profile, SIGNAL_PIN)) {
+			r = profile->step_count ? 0 : add_implicit_step(profile, "[start]", error);
+			profile->pin_steps = profile->step_count;
+		}
 	}
-	if (r < 0)
-		return r;
-	profile->standby_steps = profile->step_count;
-	if (profile->step_count == 0)
-		return error_set(error, -EINVAL, "list at least the logic supply");
-	if (!profile_signals(profile, SIGNAL_PIN))
-		profile->pin_steps = 1;
-	else if (profile->pin_steps == 0 || profile->pin_steps == profile->standby_steps)
-		return error_set(error, -EINVAL,
-				 "say when the option pins are set: put \"" PINS
-				 "\" between two outputs, as in \"vcc, " PINS ", video\"");
-	return 0;
+	return r < 0 ? r : finish_standby(profile, error);
+}
+
+static int check_all_in_sequence(const struct profile *profile, struct error *error)
+{
+	const signal_set missing =
+		(profile_signals(profile, SIGNAL_OUTPUT) | profile_signals(profile, SIGNAL_PWM)) &
+		~profile_steps(profile, profile->step_count);
+
+	if (!missing)
+		return 0;
+	return error_set(error, -EINVAL, "%s is not in the sequence; add it to standby or on",
+			 profile->signals[__builtin_ctzll(missing)].name);
 }
 
 int key_on_steps(const struct assignment *assignment, struct error *error)
 {
 	struct profile *profile = assignment->field;
 	char *list = assignment->value;
-	int r = 0;
+	int r = finish_standby(profile, error);
 
 	for (const char *name; r == 0 && (name = value_next(&list, ", "));)
 		r = add_step(profile, name, error);
-	if (r < 0)
-		return r;
+	return r < 0 ? r : check_all_in_sequence(profile, error);
+}
 
-	const signal_set missing =
-		(profile_signals(profile, SIGNAL_OUTPUT) | profile_signals(profile, SIGNAL_PWM)) &
-		~profile_steps(profile, profile->step_count);
-	if (missing)
-		return error_set(error, -EINVAL,
-				 "%s is not in the sequence; add it to standby or on",
-				 profile->signals[__builtin_ctzll(missing)].name);
-	if (profile->step_count == profile->standby_steps)
-		return error_set(error, -EINVAL, "list at least the backlight's enable");
-	return 0;
+int profile_finish_sequence(struct profile *profile, struct error *error)
+{
+	int r = finish_standby(profile, error);
+
+	if (r == 0 && profile->step_count == profile->standby_steps)
+		r = add_implicit_step(profile, "[on]", error);
+	return r < 0 ? r : check_all_in_sequence(profile, error);
 }
 
 int key_code_pins(const struct assignment *assignment, struct error *error)

@@ -19,3 +19,6 @@ int profile_require_signal(const struct profile *profile, const char *name, stru
 /* Finds an option pin that is not one of the code pins. */
 int profile_require_pin(const struct profile *profile, const char *name, signal_set *pin,
 			struct error *error);
+
+/* Call it after the keys, since either line of [sequence] may be missing. */
+int profile_finish_sequence(struct profile *profile, struct error *error);

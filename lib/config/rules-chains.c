@@ -76,11 +76,60 @@ static uint64_t add_chains(struct profile *profile, const struct event_order *or
 	return left_out;
 }
 
+static void append_chain(struct profile *profile, const char *label, event_set from, event_set to,
+			 int64_t min_us)
+{
+	struct rule *chain = &profile->rules[profile->rule_count + profile->chain_count++];
+
+	*chain = (struct rule){ .from = from, .to = to, .min_us = min_us, .max_us = NEVER };
+	text_copy(chain->label, sizeof(chain->label), label);
+}
+
+/* All that follows an output's rise waits until it has settled. */
+static void add_rise_chains(struct profile *profile, const struct event_order *up)
+{
+	for (unsigned signal = 0; signal < profile->signal_count; signal++) {
+		const unsigned rise = event_edge(signal, true);
+		event_set later = 0;
+
+		for (unsigned event = 0; event < EVENT_COUNT; event++)
+			later |= up->positions[event] > up->positions[rise] ? BIT(event) : 0;
+		if (profile->signals[signal].rise_us > 0)
+			append_chain(profile, "rise", BIT(rise), later & ~BIT(EVENT_VIDEO), 0);
+	}
+}
+
+/* After "STEP on -> INPUT good", the next step waits for that input and for the rule's minimum. */
+static uint64_t add_ready_chains(struct profile *profile)
+{
+	uint64_t left_out = 0;
+
+	for (unsigned i = 0; i < profile->rule_count; i++) {
+		const struct rule *rule = &profile->rules[i];
+		const unsigned next = profile_first_rise(profile, rule->from) + 1;
+
+		if (!(rule->to & profile_ready_events(profile)) || next >= profile->step_count)
+			continue;
+
+		const unsigned edge = event_edge(profile->steps[next], true);
+		if (!add_chain(profile, rule, (unsigned)__builtin_ctzll(rule->to), edge, 0) ||
+		    !add_chain(profile, rule, (unsigned)__builtin_ctzll(rule->from), edge,
+			       rule->min_us))
+			left_out |= BIT(i);
+	}
+	return left_out;
+}
+
+_Static_assert(PROFILE_MAX_CHAINS >= PROFILE_MAX_SIGNALS, "each output may have a rise time");
+
 uint64_t rules_make_chains(struct profile *profile, const struct event_order *up,
 			   const struct event_order *down)
 {
 	profile->chain_count = 0;
+	add_rise_chains(profile, up);
 
-	const uint64_t left_out = add_chains(profile, up);
+	uint64_t left_out = add_ready_chains(profile);
+
+	left_out |= add_chains(profile, up);
 	return left_out | add_chains(profile, down);
 }

@@ -3,7 +3,7 @@
  *
  * Suppose that a pin must rise 10 ms after vcc, and video 20 ms after the pin. If the pin stays
  * low, it makes no edge and neither rule applies. The chain "vcc on -> video on, 30 ms" keeps the
- * total wait.
+ * total wait. Other chains make what follows wait for an output's rise time, or for a ready input.
  */
 #pragma once
 

@@ -32,10 +32,34 @@ static int refuse_reversed(const struct profile *profile, const struct rule *rul
 		if (profile->rules[i].from & rule->to && profile->rules[i].to & rule->from)
 			text_append(others, sizeof(others), " and rule %s",
 				    profile->rules[i].label);
-	return error_set(
-		error, -EINVAL,
-		"rule %s contradicts the order in [sequence]%s; swap its edges or remove it",
-		rule->label, others);
+	return error_set(error, -EINVAL,
+			 "rule %s contradicts the order in [sequence]%s; " RULES_ADVICE,
+			 rule->label, others);
+}
+
+/* "STEP on -> INPUT good" is a time-out, and "INPUT good -> STEP on" is a wait. */
+static int check_ready_rule(const struct profile *profile, const struct rule *rule,
+			    struct error *error)
+{
+	const event_set ready = profile_ready_events(profile);
+	const bool ends_at_input = rule->to & ready;
+	const event_set good = ends_at_input ? rule->to : rule->from & ready;
+	struct step_edge edge;
+
+	if (!as_step_edge(profile, ends_at_input ? rule->from : rule->to, &edge) || !edge.level ||
+	    (ends_at_input && __builtin_popcountll(good) != 1))
+		return error_set(
+			error, -EINVAL,
+			"rule %s must join a ready input and the rise of one output; write it "
+			"as \"vcc on -> pg good\" or as \"pg good -> video on\"",
+			rule->label);
+	if (ends_at_input &&
+	    profile_steps_before(profile, (unsigned)__builtin_ctzll(good) / 2) <= edge.step)
+		return error_set(error, -EINVAL,
+				 "rule %s expects an input after an output that waits for that "
+				 "input; " RULES_ADVICE,
+				 rule->label);
+	return 0;
 }
 
 static int check_rule(const struct profile *profile, const struct rule *rule, struct error *error)
@@ -47,9 +71,12 @@ static int check_rule(const struct profile *profile, const struct rule *rule, st
 				    from.level == to.level && from.step != to.step;
 
 	if (rule->min_us > rule->max_us)
-		return error_set(error, -EINVAL,
-				 "the minimum of rule %s is above its maximum of %g ms; lower it",
-				 rule->label, (double)rule->max_us / MILLISECOND);
+		return error_set(
+			error, -EINVAL,
+			"the minimum of rule %s is above its maximum of %g ms; correct one of them",
+			rule->label, (double)rule->max_us / MILLISECOND);
+	if (rule->max_is_timeout)
+		return check_ready_rule(profile, rule, error);
 	if (same_direction && (from.step < to.step) != from.level)
 		return refuse_reversed(profile, rule, error);
 	if (rule->max_us == NEVER)
@@ -88,10 +115,10 @@ static int refuse_short_maximum(const struct route *route, const struct rule *ru
 	}
 	FOR_EACH_BIT(i, between)
 		text_list(labels, sizeof(labels), profile->rules[i].label);
-	return error_set(error, -EINVAL,
-			 "rule %s allows at most %g ms, but the minimums of %s need longer; raise "
-			 "the maximum or lower those",
-			 rule->label, (double)rule->max_us / MILLISECOND, labels);
+	return error_set(
+		error, -EINVAL,
+		"rule %s allows at most %g ms, but the minimums of %s need longer; " RULES_ADVICE,
+		rule->label, (double)rule->max_us / MILLISECOND, labels);
 }
 
 /* Simulates the way to a power state as fast as the minimums allow, with every pin moving. */

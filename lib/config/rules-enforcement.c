@@ -41,12 +41,38 @@ static event_set wired_events(const struct config *config)
 /* These never happen without the daemon. Other hardware can cause any other event. */
 #define OWN_EVENTS (BIT(EVENT_FAULT_CHECK) | BIT(EVENT_RESET) | BIT(EVENT_VIDEO))
 
-bool rule_is_enforced(const struct config *config, const struct rule *rule)
+bool rule_minimum_is_enforced(const struct config *config, const struct rule *rule)
 {
 	const event_set wired = wired_events(config);
 
 	return !rule->refused && rule->from & wired && rule->to & wired &&
 	       !((rule->from | rule->to) & ~wired & ~OWN_EVENTS);
+}
+
+bool rule_is_enforced(const struct config *config, const struct rule *rule)
+{
+	return rule_minimum_is_enforced(config, rule) && !rule->max_not_kept;
+}
+
+/* Whether a slow output, or a wait for a ready input, is part of the time that a maximum limits. */
+static bool spans_slow_step(const struct config *config, const struct rule *rule)
+{
+	const struct profile *profile = &config->profile;
+	const unsigned to_edge = (unsigned)__builtin_ctzll(rule->to);
+	const int from = profile_find_step(profile, (unsigned)__builtin_ctzll(rule->from) / 2);
+	const int to = profile_find_step(profile, to_edge / 2);
+
+	if (from < 0 || to < 0)
+		return false;
+	FOR_EACH_BIT(input, profile_signals(profile, SIGNAL_READY) & config->wiring.wired) {
+		const int step = (int)profile_steps_before(profile, input);
+
+		if (from < step && step <= to)
+			return true;
+	}
+	return profile_steps(profile, (unsigned)MAX(from, to) + 1) &
+	       ~profile_steps(profile, (unsigned)MIN(from, to)) & config->wiring.wired &
+	       ~config_wires(config, WIRE_LINE);
 }
 
 static event_set edges_of(signal_set signals, bool level)
@@ -99,7 +125,7 @@ static int check_kinds(const struct config *config, const struct rule *rule, eve
 		  "a power-up does not wait for commands to the module; start the rule at an "
 		  "edge" },
 		{ bus, edges_of(light, false),
-		  "the backlight must go off without waiting for the bus; remove the rule" },
+		  "the backlight must go off without waiting for the bus; leave the bus unwired" },
 		{ code_events | code_edges, code_edges, together },
 		{ code_edges, code_events, together },
 		{ UINT64_MAX, code_edges & ~rule->to ? code_edges & ~first_code_edge : 0,
@@ -124,8 +150,8 @@ static const char *order_reason(const struct event_order *order, unsigned from, 
 	if (event_order_is_pin(order, order->positions[from]) &&
 	    event_order_is_pin(order, order->positions[to]))
 		return "option pins rise and fall in the order of [signals], and the code last; "
-		       "change that order, or remove the rule";
-	return "that contradicts the order in [sequence]; change the order, or remove the rule";
+		       "list them in the datasheet's order";
+	return "that contradicts the order in [sequence]; " RULES_ADVICE;
 }
 
 static int check_order(const struct config *config, const struct event_order *order,
@@ -236,6 +262,7 @@ int rules_prepare(struct config *config, struct error *error)
 	for (unsigned i = profile->rule_count; i-- > 0;) {
 		struct rule *rule = &profile->rules[i];
 
+		rule->max_not_kept = rule_has_deadline(rule) && spans_slow_step(config, rule);
 		rule->refused = true;
 		if (left_out & BIT(i))
 			error_set(error, 0,
@@ -245,8 +272,8 @@ int rules_prepare(struct config *config, struct error *error)
 		else if (missed & BIT(i) && !((rule->from | rule->to) & ~wired))
 			error_set(error, 0,
 				  "rule %s allows at most %g ms, but the minimums need longer "
-				  "after a reversal or when a pin stays low; raise the maximum or "
-				  "lower those",
+				  "after a reversal, when a pin stays low, or with rise= in "
+				  "[wiring]; " RULES_ADVICE,
 				  rule->label, (double)rule->max_us / MILLISECOND);
 		else
 			rule->refused = check_names(profile, rule, error) < 0 ||

@@ -5,19 +5,34 @@
 #include <strings.h>
 
 #include "lib/base/text.h"
+#include "lib/config/kernel-backlight.h"
 #include "lib/config/profile-file.h"
 #include "lib/config/rules.h"
 
-static int parse_flags(char *list, struct wire *wire, struct error *error)
+#define RISE_PREFIX "rise="
+
+static int parse_rise(const char *text, struct signal *signal, struct error *error)
+{
+	if (profile_kind_is_input(signal->kind) || signal->kind == SIGNAL_BUS ||
+	    signal->kind == SIGNAL_ANALOG)
+		return error_set(error, -EINVAL,
+				 "only an output, a PWM or an option pin takes " RISE_PREFIX
+				 "; remove it");
+	return value_duration(text, 0, WIRE_MAX_RISE_US, &signal->rise_us, error);
+}
+
+static int parse_flags(char *list, struct signal *signal, struct wire *wire, struct error *error)
 {
 	uint64_t given = 0;
 
 	for (const char *word; (word = value_next(&list, ", \t"));) {
-		const int flag = value_choice(word, wire_flag_names, error);
+		const bool is_rise = strncasecmp(word, RISE_PREFIX, strlen(RISE_PREFIX)) == 0;
+		const int flag = is_rise ? parse_rise(word + strlen(RISE_PREFIX), signal, error)
+					 : value_choice(word, wire_flag_names, error);
 
 		if (flag < 0)
 			return flag;
-		given |= BIT(flag);
+		given |= is_rise ? 0 : BIT(flag);
 	}
 	if ((given & WIRE_POLARITY_FLAGS) == WIRE_POLARITY_FLAGS ||
 	    (given & WIRE_PULL_FLAGS) == WIRE_PULL_FLAGS)
@@ -32,10 +47,33 @@ static int parse_flags(char *list, struct wire *wire, struct error *error)
 	return 0;
 }
 
+static int choose_video_switch(struct config *config, unsigned signal, struct error *error)
+{
+	const struct profile *profile = &config->profile;
+	struct wire *wire = &config->wiring.wires[signal];
+	const bool is_command = strcasecmp(wire->where, "command") == 0;
+
+	if (!is_command &&
+	    strncmp(wire->where, WIRE_CONNECTOR_PREFIX, strlen(WIRE_CONNECTOR_PREFIX)) != 0)
+		return 0;
+	if (!(profile_steps(profile, profile->standby_steps) & BIT(signal)) ||
+	    config_video_switch(config))
+		return error_set(
+			error, -EINVAL,
+			"only one output, the video, can be a connector or a command; say which "
+			"line this signal is on");
+	wire->type = is_command ? WIRE_COMMAND : WIRE_CONNECTOR;
+	return 0;
+}
+
 int key_wire(const struct assignment *assignment, struct error *error)
 {
 	struct config *config = assignment->field;
-	const int signal = profile_require_signal(&config->profile, assignment->name, error);
+	struct profile *profile = &config->profile;
+	const int own = profile_require_signal(profile, assignment->name, error);
+	const bool is_backlight =
+		own < 0 && ini_names_match(KERNEL_BACKLIGHT_KEY, assignment->name);
+	const int signal = is_backlight ? kernel_backlight_add_signal(profile, error) : own;
 	char *list = assignment->value;
 	const char *where = value_next(&list, ", \t");
 
@@ -44,6 +82,8 @@ int key_wire(const struct assignment *assignment, struct error *error)
 	if (!where)
 		return error_set(error, -EINVAL,
 				 "say where it is connected, or write \"external\"");
+	if (is_backlight && strcasecmp(where, "external") == 0)
+		return error_set(error, -EINVAL, "give a name under /sys/class/backlight, or auto");
 	if (strcasecmp(where, "external") == 0)
 		return value_next(&list, ", \t")
 			       ? error_set(error, -EINVAL,
@@ -55,8 +95,12 @@ int key_wire(const struct assignment *assignment, struct error *error)
 		return error_set(error, -E2BIG, "the name is longer than the limit of %zu bytes",
 				 sizeof(wire->where) - 1);
 	text_copy(wire->source.key, sizeof(wire->source.key), assignment->name);
+	wire->type = is_backlight ? WIRE_BACKLIGHT : WIRE_LINE;
+
+	const int r = is_backlight ? 0 : choose_video_switch(config, (unsigned)signal, error);
+
 	config->wiring.wired |= BIT(signal);
-	return parse_flags(list, wire, error);
+	return r < 0 ? r : parse_flags(list, &profile->signals[signal], wire, error);
 }
 
 static struct rule *find_rule(struct profile *profile, const char *label, struct error *error)
@@ -153,11 +197,26 @@ static int check_dimming(const struct config *config, const struct ini *ini, str
 			 pwm, profile->signals[profile_find_kind(profile, SIGNAL_ANALOG)].name);
 }
 
+/* Without a switch for it, a rule that has the backlight go off first could not be kept. */
+static bool needs_light_switch(const struct profile *profile, signal_set light)
+{
+	FOR_EACH_BIT(signal, light) {
+		if (profile->signals[signal].required)
+			return true;
+		for (unsigned i = 0; i < profile->rule_count; i++)
+			if (profile->rules[i].from & BIT(event_edge(signal, false)))
+				return true;
+	}
+	return false;
+}
+
 static int check_complete(const struct config *config, const struct ini *ini, struct error *error)
 {
 	const struct profile *profile = &config->profile;
 	const signal_set wired = config->wiring.wired;
 	const signal_set code = profile_code_pins(profile);
+	const signal_set light = profile_steps(profile, profile->step_count) &
+				 ~profile_steps(profile, profile->standby_steps);
 
 	for (unsigned i = 0; i < profile->signal_count; i++) {
 		const struct signal *signal = &profile->signals[i];
@@ -175,10 +234,14 @@ static int check_complete(const struct config *config, const struct ini *ini, st
 					 signal->name,
 					 profile->signals[__builtin_ctzll(code & wired)].name);
 	}
-	if (!(wired & profile_steps(profile, profile->step_count) &
-	      ~profile_steps(profile, profile->standby_steps)))
+	if (!(wired & profile_steps(profile, profile->step_count)) && !config_has_standby(config))
 		return error_set(error, -EINVAL,
-				 "[wiring] gives no way to switch the backlight; wire %s",
+				 "[wiring] gives no way to switch the display; \"panelctl setup\" "
+				 "prints a config for this machine");
+	if (!(wired & light) && needs_light_switch(profile, light))
+		return error_set(error, -EINVAL,
+				 "[wiring] gives no way to switch the backlight; wire %s, or write "
+				 "\"backlight = auto\" if the kernel drives it",
 				 profile->signals[profile->steps[profile->step_count - 1]].name);
 	return check_dimming(config, ini, error);
 }
@@ -205,11 +268,14 @@ int wiring_finish(struct config *config, const struct ini *ini, bool simulate, s
 		return error_prefix(error, -EINVAL, "%s:%u: with this [timing]", ini->path,
 				    timing->line);
 	if (simulate && !ini_find(ini, "wiring", NULL)) {
-		config->wiring.wired =
-			(BIT(profile->signal_count) - 1) & ~profile_signals(profile, SIGNAL_ANALOG);
+		for (unsigned i = 0; i < profile->signal_count; i++)
+			if (profile->signals[i].kind != SIGNAL_ANALOG &&
+			    !profile->signals[i].implicit)
+				config->wiring.wired |= BIT(i);
 		return 0;
 	}
-	return check_complete(config, ini, error) < 0
+	return kernel_backlight_replace_steps(config, error) < 0 ||
+			       check_complete(config, ini, error) < 0
 		       ? error_prefix(error, -EINVAL, "%s", ini->path)
 		       : 0;
 }

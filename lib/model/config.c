@@ -14,9 +14,49 @@ bool config_has(const struct config *config, enum signal_kind kind)
 	return profile_signals(&config->profile, kind) & config->wiring.wired;
 }
 
+signal_set config_wires(const struct config *config, enum wire_type type)
+{
+	signal_set signals = 0;
+
+	FOR_EACH_BIT(signal, config->wiring.wired)
+		signals |= config->wiring.wires[signal].type == type ? BIT(signal) : 0;
+	return signals;
+}
+
+signal_set config_video_switch(const struct config *config)
+{
+	return config_wires(config, WIRE_CONNECTOR) | config_wires(config, WIRE_COMMAND);
+}
+
+bool config_is_kernel_owned(const struct config *config)
+{
+	return config->wiring.wired && !config_wires(config, WIRE_LINE);
+}
+
+bool config_has_standby(const struct config *config)
+{
+	const struct profile *profile = &config->profile;
+
+	for (unsigned step = profile->standby_steps; step < profile->step_count; step++)
+		if (config_output_for(config, profile->steps[step]) >= 0)
+			return true;
+	return false;
+}
+
+bool config_watches_switch(const struct config *config)
+{
+	const struct profile *profile = &config->profile;
+
+	for (unsigned i = 0; i < profile->rule_count; i++)
+		if (profile->rules[i].from & BIT(EVENT_VIDEO))
+			return config_wires(config, WIRE_CONNECTOR);
+	return false;
+}
+
 bool config_watches_video(const struct config *config)
 {
-	return config->video.connector[0] || config_has(config, SIGNAL_LINK);
+	return config->video.connector[0] || config_has(config, SIGNAL_LINK) ||
+	       config_watches_switch(config);
 }
 
 int config_output_for(const struct config *config, unsigned signal)
@@ -33,8 +73,9 @@ static bool same_signal(const struct signal *a, const struct signal *b)
 
 static bool same_wire(const struct wire *a, const struct wire *b)
 {
-	return strcmp(a->where, b->where) == 0 && a->active_low == b->active_low &&
-	       a->bias == b->bias && a->no_readback == b->no_readback;
+	return a->type == b->type && strcmp(a->where, b->where) == 0 &&
+	       a->active_low == b->active_low && a->bias == b->bias &&
+	       a->no_readback == b->no_readback;
 }
 
 static bool same_sequence(const struct profile *a, const struct profile *b)

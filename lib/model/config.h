@@ -35,7 +35,19 @@ struct wire_source {
 	uint64_t flags; /* a bit for each enum wire_flag */
 };
 
+/* With any type but a line, paneld only asks another driver or program, and that takes time. */
+enum wire_type {
+	WIRE_LINE,      /* a GPIO line, a PWM channel, a DAC or a bus */
+	WIRE_BACKLIGHT, /* "backlight = NAME": a PWM signal, through /sys/class/backlight */
+	WIRE_CONNECTOR, /* "drm:NAME": an output, which is a DRM connector's video */
+	WIRE_COMMAND,   /* "command": an output that panelctl video-switch switches */
+};
+
+#define WIRE_CONNECTOR_PREFIX "drm:"
+#define WIRE_MAX_RISE_US (5 * SECOND)
+
 struct wire {
+	enum wire_type type;
 	char where[128]; /* its place; each kind of device has its own syntax */
 	bool active_low; /* the line is low when the module's pin is high */
 	enum wire_bias bias;
@@ -73,6 +85,7 @@ struct bus_config {
 
 struct video_config {
 	char connector[64]; /* a DRM connector's name, or empty */
+	int64_t timeout_us; /* for a switch of the video to be confirmed */
 };
 
 enum mqtt_protocol {
@@ -122,6 +135,23 @@ struct config {
 
 /* Whether a signal of this kind is wired. */
 bool config_has(const struct config *config, enum signal_kind kind);
+
+signal_set config_wires(const struct config *config, enum wire_type type);
+
+/* The output that a connector or a command carries, if there is one. */
+signal_set config_video_switch(const struct config *config);
+
+/*
+ * Whether paneld holds no line of this display. The display then works without paneld, so starting
+ * and stopping paneld leave it as it is.
+ */
+bool config_is_kernel_owned(const struct config *config);
+
+/* Whether the backlight can be off while the video is on. If not, standby is the same as off. */
+bool config_has_standby(const struct config *config);
+
+/* Whether the light depends on a switched connector that another program may turn off. */
+bool config_watches_switch(const struct config *config);
 
 /* Whether a connector or a link pin tells if the video is valid. */
 bool config_watches_video(const struct config *config);

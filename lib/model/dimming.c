@@ -27,6 +27,16 @@ uint32_t dimming_duty(const struct backlight *backlight, enum curve curve, doubl
 	return (uint32_t)lround(fmin(fmax(duty, low), high));
 }
 
+int32_t dimming_brightness(const struct backlight *backlight, enum curve curve, uint32_t duty)
+{
+	int32_t brightness = BRIGHTNESS_MIN;
+
+	while (brightness < BRIGHTNESS_MAX &&
+	       dimming_duty(backlight, curve, brightness + 0.5) < duty)
+		brightness++;
+	return brightness;
+}
+
 uint32_t dimming_voltage(const struct backlight *backlight, uint32_t duty)
 {
 	const uint32_t floor_duty = backlight->analog_floor_duty;

@@ -16,6 +16,9 @@ struct duty_range dimming_range(const struct backlight *backlight);
 /* Strictly rising, from the dimmest duty of that range that is lit to the brightest. */
 uint32_t dimming_duty(const struct backlight *backlight, enum curve curve, double brightness);
 
+/* The brightness whose duty is nearest to this one. */
+int32_t dimming_brightness(const struct backlight *backlight, enum curve curve, uint32_t duty);
+
 /*
  * The analogue input's voltage for a duty, in microvolts. It is never in the band that is skipped.
  */

@@ -8,9 +8,11 @@
 #include "lib/base/text.h"
 
 const char *const signal_kind_names[] = {
-	[SIGNAL_OUTPUT] = "output", [SIGNAL_PWM] = "pwm",     [SIGNAL_ANALOG] = "analog",
-	[SIGNAL_PIN] = "pin",       [SIGNAL_FAULT] = "fault", [SIGNAL_LINK] = "link",
-	[SIGNAL_SENSE] = "sense",   [SIGNAL_BUS] = "bus",     NULL,
+	[SIGNAL_OUTPUT] = "output", [SIGNAL_PWM] = "pwm",
+	[SIGNAL_ANALOG] = "analog", [SIGNAL_PIN] = "pin",
+	[SIGNAL_FAULT] = "fault",   [SIGNAL_LINK] = "link",
+	[SIGNAL_SENSE] = "sense",   [SIGNAL_BUS] = "bus",
+	[SIGNAL_READY] = "ready",   NULL,
 };
 
 static const char *const event_names[EVENT_COUNT] = {
@@ -95,6 +97,40 @@ signal_set profile_steps(const struct profile *profile, unsigned count)
 	return set_of(profile->steps, count);
 }
 
+event_set profile_ready_events(const struct profile *profile)
+{
+	event_set events = 0;
+
+	FOR_EACH_BIT(input, profile_signals(profile, SIGNAL_READY))
+		events |= BIT(event_edge(input, true));
+	return events;
+}
+
+unsigned profile_first_rise(const struct profile *profile, event_set events)
+{
+	unsigned step = 0;
+
+	while (step < profile->step_count &&
+	       !(events & BIT(event_edge(profile->steps[step], true))))
+		step++;
+	return step;
+}
+
+unsigned profile_steps_before(const struct profile *profile, unsigned input)
+{
+	const event_set good = BIT(event_edge(input, true));
+	unsigned steps = profile->step_count;
+
+	for (const struct rule *rule = profile->rules; rule < profile->rules + profile->rule_count;
+	     rule++) {
+		if (rule->from & good)
+			steps = MIN(steps, profile_first_rise(profile, rule->to));
+		if (rule->to & good)
+			steps = MIN(steps, profile_first_rise(profile, rule->from) + 1);
+	}
+	return steps;
+}
+
 unsigned profile_steps_for(const struct profile *profile, enum power power)
 {
 	return power == POWER_ON        ? profile->step_count
@@ -116,6 +152,8 @@ static event_set find_event(const struct profile *profile, const char *subject, 
 		return 0;
 
 	const enum signal_kind kind = profile->signals[signal].kind;
+	if (kind == SIGNAL_READY && strcasecmp(verb, "good") == 0)
+		return BIT(event_edge((unsigned)signal, true));
 	if (kind != SIGNAL_OUTPUT && kind != SIGNAL_PWM && kind != SIGNAL_PIN)
 		return 0;
 	for (event_set edges = 1; edges < ARRAY_SIZE(edge_names); edges++)
@@ -132,7 +170,8 @@ static int unknown_event(const char *text, struct error *error)
 		text_list(others, sizeof(others), event_names[event]);
 	return error_set(error, -EINVAL,
 			 "\"%s\" is no edge; write an output or pin from [signals] followed by on, "
-			 "off or change, or one of: %s; join several with \"or\"",
+			 "off or change, a ready input followed by good, or one of: %s; join "
+			 "several with \"or\"",
 			 text, others);
 }
 
@@ -169,6 +208,8 @@ void profile_describe_events(const struct profile *profile, event_set events, ch
 	for (unsigned i = 0; i < profile->signal_count; i++) {
 		const char *edge = edge_names[events >> event_edge(i, false) & 3];
 
+		if (edge && profile->signals[i].kind == SIGNAL_READY)
+			edge = "good";
 		if (edge)
 			text_append(buffer, size, "%s%s %s", buffer[0] ? " or " : "",
 				    profile->signals[i].name, edge);

@@ -10,7 +10,7 @@
 
 #define PROFILE_MAX_SIGNALS 24
 #define PROFILE_MAX_RULES 48
-#define PROFILE_MAX_CHAINS 16
+#define PROFILE_MAX_CHAINS 32
 #define PROFILE_NAME_SIZE 24
 #define PROFILE_CODE_PINS 3
 #define RULE_MAX_WAIT_US MINUTE
@@ -27,6 +27,7 @@ enum signal_kind {
 	SIGNAL_LINK,   /* input: the video receiver's lock output */
 	SIGNAL_SENSE,  /* input: only shown in the status */
 	SIGNAL_BUS,    /* I2C */
+	SIGNAL_READY,  /* input: power-good or HPD; a step waits for it */
 };
 
 /* As a profile writes them; NULL ends the list. */
@@ -35,11 +36,16 @@ extern const char *const signal_kind_names[];
 struct signal {
 	char name[PROFILE_NAME_SIZE];
 	enum signal_kind kind;
-	bool level;    /* a pin's default; an input's level when all is well */
-	bool required; /* the config must wire it, or say that it is external */
+	bool level;      /* a pin's default; an input's level when all is well */
+	bool required;   /* the config must wire it, or say that it is external */
+	bool implicit;   /* a step that only marks a place in the sequence; it has no line */
+	int64_t rise_us; /* from the config: how long the output takes to settle */
 };
 
-/* The events that a rule can name: the two edges of each signal (see event_edge), and these. */
+/*
+ * The events that a rule can name: the two edges of each signal (see event_edge), and these.
+ * "NAME good" is the rising edge of a ready input, whichever level is its good one.
+ */
 enum event {
 	EVENT_DUTY = 2 * PROFILE_MAX_SIGNALS, /* "duty change": from one lit duty to another */
 	EVENT_FAULT_CHECK, /* "fault check": paneld starts to check the fault pin */
@@ -59,10 +65,12 @@ struct rule {
 	char label[PROFILE_NAME_SIZE];
 	event_set from, to;
 	int64_t min_us;
-	int64_t max_us;   /* NEVER if there is none */
-	int64_t since_us; /* when a reload added or changed it, or 0 */
-	bool assumed;     /* chosen by the profile's author, not from the datasheet */
-	bool refused;     /* only in a config that was handed over; see rules_prepare */
+	int64_t max_us;      /* NEVER if there is none */
+	int64_t since_us;    /* when a reload added or changed it, or 0 */
+	bool assumed;        /* chosen by the profile's author, not from the datasheet */
+	bool max_is_timeout; /* for a ready input: the sequencer has no deadline to keep */
+	bool max_not_kept;   /* with this wiring, something slow lies between its edges */
+	bool refused;        /* only in a config that was handed over; see rules_prepare */
 };
 
 struct backlight {
@@ -105,7 +113,8 @@ enum strap {
 	STRAP_COUNT,
 };
 
-/* The datasheet's figures for heat, life and power. A life or power not given is 0. */
+/* The datasheet's figures for heat, life and power. A life or power not given is 0.
+ * A temperature limit of "none" is infinite. */
 struct ratings {
 	double max_ambient_c, max_surface_c, cold_c;
 	double life_h;
@@ -136,7 +145,7 @@ struct profile {
 	unsigned code_pins[PROFILE_CODE_PINS];
 	unsigned code_pin_count;
 
-	/* The profile's own rules, then the chains: sums of the waits before and after a pin. */
+	/* The profile's own rules, then the chains, which follow from them: see rules-chains.h. */
 	struct rule rules[PROFILE_MAX_RULES + PROFILE_MAX_CHAINS];
 	unsigned rule_count, chain_count;
 
@@ -169,11 +178,26 @@ signal_set profile_default_pins(const struct profile *profile); /* those that ar
 /* The signals of the first `count` steps. */
 signal_set profile_steps(const struct profile *profile, unsigned count);
 
+/* The "NAME good" events of all ready inputs. */
+event_set profile_ready_events(const struct profile *profile);
+
+/* The first step whose rising edge is among the events, or step_count. */
+unsigned profile_first_rise(const struct profile *profile, event_set events);
+
+/* How many steps are high when the sequence waits for this ready input. */
+unsigned profile_steps_before(const struct profile *profile, unsigned input);
+
+static inline bool rule_has_deadline(const struct rule *rule)
+{
+	return rule->max_us != NEVER && !rule->max_is_timeout;
+}
+
 unsigned profile_steps_for(const struct profile *profile, enum power power);
 
 static inline bool profile_kind_is_input(enum signal_kind kind)
 {
-	return kind == SIGNAL_FAULT || kind == SIGNAL_LINK || kind == SIGNAL_SENSE;
+	return kind == SIGNAL_FAULT || kind == SIGNAL_LINK || kind == SIGNAL_SENSE ||
+	       kind == SIGNAL_READY;
 }
 
 static inline unsigned event_edge(unsigned signal, bool level)

@@ -21,7 +21,8 @@
  *    "full-duty" is high, the PWM is low or at its maximum duty.
  *  - Bus: a transfer starts only when the standby steps are high and no other transfer runs. Until
  *    it ends, those steps and the pins that reset the module do not move.
- *  - Waits: the minimum of each rule that ends at this action has passed.
+ *  - Waits: the minimum of each rule that ends at this action has passed, and no ready input that
+ *    starts such a rule is bad.
  *
  * The guard does not check maximums, because refusing a late edge would make it later still. The
  * sequencer plans for them, and history_record reports each one that was missed.

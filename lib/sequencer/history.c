@@ -44,6 +44,18 @@ int64_t history_earliest(const struct history *history, const struct profile *pr
 	return earliest_us;
 }
 
+event_set history_awaited(const struct history *history, const struct profile *profile,
+			  event_set events)
+{
+	event_set awaited = 0;
+
+	for (unsigned i = 0; history->not_ready && i < profile->rule_count + profile->chain_count;
+	     i++)
+		if (profile->rules[i].to & events)
+			awaited |= profile->rules[i].from & history->not_ready;
+	return awaited;
+}
+
 /* Whether the signal of this single edge has the level that the edge leads to. */
 static bool is_after_edge(const struct history *history, event_set edge)
 {
@@ -61,7 +73,7 @@ static uint64_t update_maximums(struct history *history, const struct profile *p
 	for (unsigned i = 0; i < profile->rule_count; i++) {
 		const struct rule *rule = &profile->rules[i];
 
-		if (rule->max_us == NEVER)
+		if (!rule_has_deadline(rule))
 			continue;
 		if (is_after_edge(history, rule->from) && !is_after_edge(history, rule->to)) {
 			if (events & rule->from)
@@ -88,5 +100,8 @@ uint64_t history_record(struct history *history, const struct profile *profile,
 	}
 	FOR_EACH_BIT(event, action->events)
 		history->last_us[event] = now_us;
+	if (action->kind == ACTION_SET && action->events & BIT(event_edge(action->signal, true)))
+		history->last_us[event_edge(action->signal, true)] +=
+			profile->signals[action->signal].rise_us;
 	return update_maximums(history, profile, action->events, now_us);
 }

@@ -5,9 +5,11 @@
 
 struct history {
 	signal_set high;
-	uint32_t duty; /* 0 while the PWM is low */
-	int64_t last_us[EVENT_COUNT];
-	uint64_t running_maximums; /* a bit for each rule; see history_record */
+	uint32_t duty;                /* 0 while the PWM is low */
+	int64_t last_us[EVENT_COUNT]; /* of a rising edge: when it has settled, which may be ahead
+				       */
+	event_set not_ready;          /* "NAME good" of each ready input that is bad now */
+	uint64_t running_maximums;    /* a bit for each rule; see history_record */
 	signal_set code_pins_left; /* the code pins that must still move to complete a new code */
 	signal_set planned_pins;   /* the target's option pins when the last step was planned */
 	bool transferring; /* an I2C transfer has started and not ended; the caller sets this */
@@ -42,6 +44,10 @@ void history_clear_times(struct history *history);
 /* The first time at which every minimum allows all of these events. */
 int64_t history_earliest(const struct history *history, const struct profile *profile,
 			 event_set events);
+
+/* The ready inputs that are bad now and that one of these events must wait for, as events. */
+event_set history_awaited(const struct history *history, const struct profile *profile,
+			  event_set events);
 
 /* When the latest of these events happened. */
 int64_t history_latest(const struct history *history, event_set events);

@@ -72,6 +72,7 @@ struct plan {
 	struct route route;
 	struct action first;
 	bool on_time;
+	bool waits_for_input; /* so it has no first action yet */
 };
 
 /* Simulates the route as fast as the minimums allow, until no maximum is running. */
@@ -98,8 +99,13 @@ static void make_plan(struct plan *plan, const struct profile *profile, const st
 	route_add_steps(&plan->route, target->steps, target->pins, target->duty);
 	plan->on_time = is_on_time(&plan->route, history, now_us);
 	plan->first = rest;
+	plan->waits_for_input = false;
 	if (plan->route.count == 0)
 		return;
+	if (history_awaited(history, profile, plan->route.actions[0].events)) {
+		plan->waits_for_input = true;
+		return;
+	}
 	plan->first = plan->route.actions[0];
 	plan->first.at_us = route_start(&plan->route, history);
 	plan->first.planned_pins = target->pins;
@@ -142,6 +148,9 @@ static struct action next_step(const struct profile *profile, const struct targe
 	if (!history->running_maximums || (toward_target.on_time && is_undoing(profile, history)))
 		return toward_target.first;
 	plan_to_continue(&continuing, profile, *target, history, now_us);
+	/* A ready input may never turn good, so it must not block a reversal. */
+	if (continuing.waits_for_input)
+		return toward_target.first;
 	if (toward_target.on_time != continuing.on_time)
 		return toward_target.on_time ? toward_target.first : continuing.first;
 
@@ -257,7 +266,7 @@ static unsigned dark_steps(const struct profile *profile)
 		UINT64_C(3) << event_edge(profile->steps[profile->step_count - 1], false);
 
 	for (unsigned i = 0; i < profile->rule_count; i++)
-		if (profile->rules[i].max_us != NEVER &&
+		if (rule_has_deadline(&profile->rules[i]) &&
 		    (profile->rules[i].from | profile->rules[i].to) & last_step_edges)
 			return profile->standby_steps;
 	return profile->step_count - 1;

@@ -16,7 +16,8 @@ struct target {
 
 /*
  * Returns the next action and the first time that the rules allow it, which is now_us or later.
- * ACTION_NONE at NEVER means that the target is reached, or that a transfer must end first.
+ * ACTION_NONE at NEVER means that the target is reached, or that it waits for a transfer or a
+ * ready input.
  */
 struct action sequencer_next(const struct profile *profile, const struct target *target,
 			     const struct history *history, int64_t now_us);
