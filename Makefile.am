@@ -114,6 +114,7 @@ libdaemon_a_SOURCES = \
 	daemon/functions/backoff.h \
 	daemon/functions/functions.c daemon/functions/functions.h \
 	daemon/functions/memc-pins.c daemon/functions/memc-pins.h \
+	daemon/functions/ready-inputs.c daemon/functions/ready-inputs.h \
 	daemon/functions/registers.c daemon/functions/registers.h \
 	daemon/functions/video-validity.c daemon/functions/video-validity.h \
 	daemon/hw/board.c daemon/hw/board.h \
@@ -124,6 +125,7 @@ libdaemon_a_SOURCES = \
 	daemon/hw/gpio.h \
 	daemon/hw/hw.h \
 	daemon/hw/kind-table.c daemon/hw/kind-table.h \
+	daemon/hw/kinds/command.c \
 	daemon/hw/kinds/dac.c \
 	daemon/hw/kinds/gpio-input.c \
 	daemon/hw/kinds/gpio-output.c \
@@ -133,6 +135,7 @@ libdaemon_a_SOURCES = \
 	daemon/hw/sim-logic.c daemon/hw/sim-logic.h \
 	daemon/hw/sim.c \
 	daemon/hw/sysfs.c daemon/hw/sysfs.h \
+	daemon/hw/video-switch.c daemon/hw/video-switch.h \
 	daemon/hw/wiring-check.c \
 	daemon/hw/write-thread.c daemon/hw/write-thread.h \
 	daemon/inputs/connector-reader.c daemon/inputs/connector-reader.h \
@@ -157,6 +160,7 @@ libdaemon_a_SOURCES = \
 	daemon/panel/commands.c \
 	daemon/panel/event.h \
 	daemon/panel/fault.c daemon/panel/fault.h \
+	daemon/panel/outside-changes.c \
 	daemon/panel/panel-private.h \
 	daemon/panel/panel.c daemon/panel/panel.h \
 	daemon/panel/status.c \
@@ -173,6 +177,7 @@ libdaemon_a_SOURCES = \
 	daemon/rpc/socket.c daemon/rpc/socket.h \
 	daemon/rpc/status-json.c daemon/rpc/status-json.h \
 	daemon/rpc/trace-json.c daemon/rpc/trace-json.h \
+	daemon/rpc/video-methods.c daemon/rpc/video-methods.h \
 	daemon/rpc/waits.c daemon/rpc/waits.h \
 	daemon/state/handover.c daemon/state/handover.h \
 	daemon/state/persistence.c daemon/state/persistence.h \

@@ -60,14 +60,33 @@ static void print_sequence(const struct config *config, const char *title, struc
 
 		now_us = MAX(now_us, ready_us);
 		history_record(history, profile, action, now_us);
+		if (profile->signals[action->signal].implicit)
+			continue;
 		print_line("  %6g ms  %-8s %-4s %s", (double)now_us / MILLISECOND,
 			   profile->signals[action->signal].name, action->value ? "on" : "off",
 			   place_of(config, action->signal));
 	}
 }
 
-static void print_rules(const struct config *config, const char *title, bool enforced)
+enum enforcement {
+	ENFORCED,
+	MINIMUM_ONLY,
+	NOT_ENFORCED,
+};
+
+static enum enforcement enforcement_of(const struct config *config, const struct rule *rule)
 {
+	if (rule_is_enforced(config, rule))
+		return ENFORCED;
+	return rule_minimum_is_enforced(config, rule) ? MINIMUM_ONLY : NOT_ENFORCED;
+}
+
+static void print_rules(const struct config *config, const char *title,
+			enum enforcement enforcement)
+{
+	static const char *const notes[] = { [ENFORCED] = "",
+					     [MINIMUM_ONLY] = " (maximum not enforced)",
+					     [NOT_ENFORCED] = " (not enforced)" };
 	const struct profile *profile = &config->profile;
 
 	for (const struct rule *rule = profile->rules; rule < profile->rules + profile->rule_count;
@@ -76,7 +95,7 @@ static void print_rules(const struct config *config, const char *title, bool enf
 		char to[256];
 		char wait[64] = "";
 
-		if (rule_is_enforced(config, rule) != enforced)
+		if (enforcement_of(config, rule) != enforcement)
 			continue;
 		if (title)
 			printf("\n%s\n", title);
@@ -91,8 +110,7 @@ static void print_rules(const struct config *config, const char *title, bool enf
 				    (double)rule->min_us / MILLISECOND,
 				    (double)rule->max_us / MILLISECOND);
 		print_line("  %-12s %-11s %-10s %s -> %s%s", rule->label, wait,
-			   rule->assumed ? "assumed" : "datasheet", from, to,
-			   enforced ? "" : " (not enforced)");
+			   rule->assumed ? "assumed" : "datasheet", from, to, notes[enforcement]);
 	}
 }
 
@@ -115,7 +133,7 @@ static void check_sensors(const struct config *config)
 static int check_devices(const struct config *config, struct error *error)
 {
 	board_warn(config, print_warning, NULL);
-	if (gpio_has_chips())
+	if (gpio_has_chips() || config_is_kernel_owned(config))
 		return board_check_devices(config, error);
 	print_warning(NULL, "wiring",
 		      "this machine has no GPIO chip, so the wiring's lines and devices were not "
@@ -137,11 +155,15 @@ int check_run(const struct config_request *request, struct error *error)
 	history_init(&history, 0, 0, 0);
 	print_sequence(&config, "Power-up:", &history, config.profile.step_count);
 	print_sequence(&config, "Power-down:", &history, 0);
-	print_rules(&config, "Rules:", true);
+	print_rules(&config, "Rules:", ENFORCED);
+	print_rules(&config,
+		    "Maximums that this wiring cannot keep, since paneld must wait for another "
+		    "program or an input; the minimums are enforced:",
+		    MINIMUM_ONLY);
 	print_rules(&config,
 		    "Rules that this wiring cannot enforce; other hardware must keep them, if it "
 		    "drives those signals:",
-		    false);
+		    NOT_ENFORCED);
 
 	check_sensors(&config);
 	if (!request->simulate)

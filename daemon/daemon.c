@@ -201,6 +201,10 @@ static int on_signal(sd_event_source *source, const struct signalfd_siginfo *inf
 
 	if (info->ssi_signo == SIGHUP) {
 		reload_request(daemon->reload);
+	} else if (info->ssi_signo != SIGUSR2 && config_is_kernel_owned(&daemon->config)) {
+		sd_notify(false, "STOPPING=1");
+		log_print(LOG_INFO, "stopping; the display stays as it is");
+		return sd_event_exit(daemon->loop, 0);
 	} else if (info->ssi_signo != SIGUSR2) {
 		sd_notify(false, "STOPPING=1");
 		log_print(LOG_INFO, "stopping");

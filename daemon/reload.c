@@ -26,6 +26,7 @@ struct reload {
 	enum stage stage;
 	bool asked; /* for a reading that has not begun */
 	bool rewire;
+	bool power_down; /* before rewiring, since its lines will be released */
 	int64_t give_up_us;
 
 	/* The job's. After a swap, `other` is the old config. */
@@ -94,11 +95,12 @@ static void on_read(void *data)
 		return;
 	}
 	reload->rewire = !config_same_hardware(reload->setup.config, reload->other);
-	if (reload->rewire)
+	reload->power_down = reload->rewire && !config_is_kernel_owned(reload->setup.config);
+	if (reload->power_down)
 		log_print(LOG_INFO,
 			  "the model or the wiring has changed, so the panel goes down first");
 	reload->stage = STAGE_WAITING;
-	panel_keep_off(reload->setup.panel, REASON_RELOAD, reload->rewire);
+	panel_keep_off(reload->setup.panel, REASON_RELOAD, reload->power_down);
 	reload->setup.run_panel(reload->setup.data);
 }
 
@@ -148,7 +150,7 @@ static void date_rules(struct reload *reload)
 static bool may_swap(const struct reload *reload, const struct panel_status *status)
 {
 	return reload->stage == STAGE_WAITING &&
-	       (reload->rewire ? status->down : status->can_pause);
+	       (reload->power_down ? status->down : status->can_pause);
 }
 
 static void take_over(struct reload *reload, const struct panel_status *status)
@@ -157,7 +159,7 @@ static void take_over(struct reload *reload, const struct panel_status *status)
 	if (!reload->rewire) {
 		swap(reload);
 		finish(reload);
-	} else if (status->high) {
+	} else if (reload->power_down && status->high) {
 		reload->result =
 			error_set(&reload->error, -EIO,
 				  "the panel cannot be powered down; repair the fault first");

@@ -76,7 +76,7 @@ configure_variant() {
 	shift
 
 	mkdir -p "$dir"
-	if [[ ! -x configure || ! -f Makefile.in ]]; then
+	if [[ ! -x configure || ! -f Makefile.in || configure.ac -nt configure ]]; then
 		quietly "$dir/autoreconf.log" autoreconf -i
 	fi
 	if [[ -f $dir/Makefile && -f $dir/arguments && $(<"$dir/arguments") == "$*" ]]; then

@@ -17,8 +17,14 @@ void control_state_init(struct control_state *state)
 {
 	*state = (struct control_state){ .has_schedule = false };
 	settings_init(&state->settings);
-	state->power.claim.value = state->settings.values[SETTING_POWER];
-	state->brightness.claim.value = state->settings.values[SETTING_BRIGHTNESS];
+	control_state_set(state, (enum power)state->settings.values[SETTING_POWER],
+			  state->settings.values[SETTING_BRIGHTNESS]);
+}
+
+void control_state_set(struct control_state *state, enum power power, int32_t brightness)
+{
+	state->power.claim.value = state->settings.values[SETTING_POWER] = (int32_t)power;
+	state->brightness.claim.value = state->settings.values[SETTING_BRIGHTNESS] = brightness;
 }
 
 void control_init(struct control *control)

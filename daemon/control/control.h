@@ -59,6 +59,7 @@ struct control {
 };
 
 void control_state_init(struct control_state *state);
+void control_state_set(struct control_state *state, enum power power, int32_t brightness);
 void control_init(struct control *control);
 
 void control_save(const struct control *control, struct control_state *state,

@@ -16,6 +16,7 @@ struct driver {
 	sd_event_source *timer;
 
 	struct hw *hw; /* NULL until driver_open */
+	struct video_switch *video_switch;
 	struct outputs outputs;
 	struct action write;    /* the last that was begun */
 	atomic_uint violations; /* of datasheet rules, in the simulator */
@@ -50,6 +51,7 @@ static void end_write(struct driver *driver, struct write_result result)
 	struct panel_status status;
 
 	if (result.code == 0) {
+		outputs_end_write(&driver->outputs);
 		add_to_trace(driver, carrier,
 			     (struct trace_entry){
 				     .t_us = now_us,
@@ -60,11 +62,14 @@ static void end_write(struct driver *driver, struct write_result result)
 	panel_failed(driver->panel, action, result.moved, result.cause, now_us);
 	panel_describe(driver->panel, &status);
 	outputs_assume(&driver->outputs, carrier, status.high & BIT(action->signal));
+	if (!(status.high & BIT(action->signal)))
+		outputs_end_write(&driver->outputs);
 }
 
 static void on_written(void *data, int code, const char *cause)
 {
-	end_write(data, (struct write_result){ code, cause ? cause : strerror(-code), true });
+	end_write(data, (struct write_result){ code, cause ? cause : strerror(-code),
+					       code != -ENOTCONN });
 	driver_run(data);
 }
 
@@ -174,6 +179,29 @@ static void on_input(void *data, unsigned signal, int level)
 	driver_run(driver);
 }
 
+static void on_changed(void *data, unsigned signal, uint32_t value)
+{
+	struct driver *driver = data;
+	const int64_t now_us = clock_now();
+
+	add_to_trace(driver, signal, (struct trace_entry){ .t_us = now_us, .value = value });
+	panel_output_changed(driver->panel, signal, value, now_us);
+	driver_run(driver);
+}
+
+struct video_switch *driver_video_switch(const struct driver *driver)
+{
+	return driver->video_switch;
+}
+
+void driver_confirm_video(struct driver *driver, uint32_t id, const char *failure, bool was_on)
+{
+	/* After a failure the video may be on, so the panel tries "off" again. */
+	if (video_switch_confirm(driver->video_switch, id, failure) && (was_on || failure))
+		FOR_EACH_BIT(signal, config_wires(driver->config, WIRE_COMMAND))
+			on_changed(driver, signal, 1);
+}
+
 static void on_violation(void *data, const char *message)
 {
 	((struct driver *)data)->violations++;
@@ -189,7 +217,9 @@ int driver_open(struct driver *driver, hw_opener *open, const struct predecessor
 		.config = driver->config,
 		.adopt = predecessor->lines,
 		.input = on_input,
+		.changed = on_changed,
 		.written = on_written,
+		.video_switch = driver->video_switch,
 		.violation = on_violation,
 		.data = driver,
 	};
@@ -208,6 +238,7 @@ int driver_open(struct driver *driver, hw_opener *open, const struct predecessor
 		     &(struct outputs_setup){ driver->config, driver->hw, own->sink,
 					      own->store_record, own->data },
 		     &record);
+	video_switch_reset(driver->video_switch, found.high & config_video_switch(driver->config));
 	panel_adopt(driver->panel, &found, clock_now());
 	return 0;
 }
@@ -266,7 +297,9 @@ int driver_new(const struct driver_setup *setup, struct driver **driver)
 	};
 	*driver = made;
 
-	const int r = timer_new(setup->loop, PRIORITY_EDGE, on_timer, made, &made->timer);
+	int r = timer_new(setup->loop, PRIORITY_EDGE, on_timer, made, &made->timer);
+	if (r >= 0)
+		r = video_switch_new(setup->loop, made->config, &made->video_switch);
 	return r < 0 ? r : job_init(&made->bus_job, setup->loop);
 }
 
@@ -278,6 +311,7 @@ bool driver_free(struct driver *driver)
 	if (!job_release(&driver->bus_job, 2 * SECOND))
 		return false;
 	driver_close(driver);
+	video_switch_free(driver->video_switch);
 	free(driver);
 	return true;
 }

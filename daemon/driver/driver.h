@@ -3,6 +3,7 @@
 
 #include "daemon/driver/start-levels.h"
 #include "daemon/driver/trace.h"
+#include "daemon/hw/video-switch.h"
 
 struct driver_setup {
 	sd_event *loop;
@@ -34,6 +35,10 @@ const struct output_record *driver_record(const struct driver *driver);
 
 signal_set driver_unconfirmed(const struct driver *driver);
 const struct trace *driver_trace(const struct driver *driver);
+
+/* For "video = command". `was_on`: the client found the video on. */
+struct video_switch *driver_video_switch(const struct driver *driver);
+void driver_confirm_video(struct driver *driver, uint32_t id, const char *failure, bool was_on);
 
 /* For the simulator; see hw_ops. The second returns the number of rule violations. */
 void driver_inject(struct driver *driver, unsigned signal, int level);

@@ -56,6 +56,14 @@ void outputs_assume(struct outputs *outputs, unsigned signal, bool high)
 	store_record(outputs);
 }
 
+void outputs_end_write(struct outputs *outputs)
+{
+	if (!outputs->record.pending)
+		return;
+	outputs->record.pending = 0;
+	store_record(outputs);
+}
+
 /* Returns the line's level. A pin that reads high proves that the read-back works. */
 static int read_line(struct outputs *outputs, unsigned signal)
 {
@@ -115,6 +123,9 @@ struct write_result outputs_write(struct outputs *outputs, unsigned signal, uint
 {
 	struct hw *hw = outputs->setup.hw;
 
+	outputs->record.pending = config_video_switch(outputs->setup.config) & BIT(signal);
+	if (outputs->record.pending)
+		store_record(outputs);
 	outputs_assume(outputs, signal, value);
 
 	int r = hw->ops->write(hw, signal, value);

@@ -9,6 +9,7 @@ struct output_record {
 	signal_set written;   /* high as last written, or as about to be written */
 	signal_set confirmed; /* they have read a high pin, so their read-back works */
 	signal_set blind; /* they have read a low pin after a write of high, and never a high one */
+	signal_set pending; /* a switch of the video has begun, and has not been confirmed */
 };
 
 /* Called before each write that changes the record, so it must be fast. */
@@ -38,6 +39,9 @@ struct write_result {
 };
 
 struct write_result outputs_write(struct outputs *outputs, unsigned signal, uint32_t value);
+
+/* When a write has ended that was pending. */
+void outputs_end_write(struct outputs *outputs);
 
 /* After a write that failed: the level that the line now counts as having. */
 void outputs_assume(struct outputs *outputs, unsigned signal, bool high);

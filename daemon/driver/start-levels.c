@@ -106,6 +106,30 @@ static int find_analog_level(struct search *search, unsigned signal)
 	return 0;
 }
 
+/*
+ * A command's video is as the predecessor left it. With no predecessor it counts as on wherever the
+ * module has power. After a switch that was not confirmed, the video may be on or off.
+ */
+static void find_video_level(struct search *search, unsigned signal,
+			     const struct output_record *left)
+{
+	const struct config *config = search->config;
+	const struct profile *profile = &config->profile;
+	const signal_set before =
+		profile_steps(profile, (unsigned)profile_find_step(profile, signal));
+	struct found *found = search->found;
+	const bool assumed = left ? left->written & BIT(signal)
+				  : !(before & config->wiring.wired & ~found->high);
+
+	if (config->wiring.wires[signal].type == WIRE_COMMAND)
+		found->high = (found->high & ~BIT(signal)) | (assumed ? BIT(signal) : 0);
+	if (left && left->pending & BIT(signal)) {
+		found->high |= BIT(signal);
+		found->levels_unknown = true;
+		search->record->pending = BIT(signal);
+	}
+}
+
 int start_levels_find(const struct config *config, struct hw *hw,
 		      const struct predecessor *predecessor, struct found *found,
 		      struct output_record *record, struct error *error)
@@ -120,12 +144,14 @@ int start_levels_find(const struct config *config, struct hw *hw,
 			r = read_signal(&search, signal);
 	if (r == 0 && predecessor->lines.count > 0)
 		r = inherit_lines(&search, predecessor);
+	FOR_EACH_BIT(signal, config_video_switch(config))
+		find_video_level(&search, signal, predecessor->record);
 	if (r == 0 && config_has(config, SIGNAL_ANALOG))
 		r = find_analog_level(&search,
 				      (unsigned)profile_find_kind(&config->profile, SIGNAL_ANALOG));
 	if (r < 0)
 		return error_set(error, r, "cannot read %s: %s; check its wiring and driver",
 				 config->profile.signals[search.signal].name, strerror(-r));
-	record->written = found->high & hw->read_after_write;
+	record->written = found->high & (hw->read_after_write | config_video_switch(config));
 	return 0;
 }

@@ -95,8 +95,15 @@ int64_t video_validity_update(struct video_validity *video, const struct config 
 	if (was_valid && now_us < debounced_us)
 		return debounced_us;
 	video->valid = false;
-	error_set(&video->problem, 0,
-		  "%s says that the receiver is not locked; check the video source and the cable",
-		  config->profile.signals[__builtin_ctzll(bad)].name);
+	if (bad & config_video_switch(config))
+		error_set(
+			&video->problem, 0,
+			"another program has switched the connector off; check the compositor, and "
+			"turn its screen blanking off");
+	else
+		error_set(&video->problem, 0,
+			  "%s says that the receiver is not locked; check the video source and the "
+			  "cable",
+			  config->profile.signals[__builtin_ctzll(bad)].name);
 	return NEVER;
 }

@@ -28,7 +28,8 @@ struct hw_ops {
 	int (*transfer)(struct hw *hw, struct frame *frame, bool read);
 	/*
 	 * These two are NULL for real hardware. `inject` forces an input to 0 or 1, or makes the
-	 * bus fail (0) or hang (1); -1 ends that. `describe` gives the settings that are in effect.
+	 * bus fail (0) or hang (1); -1 ends that. For a backlight or a connector it acts as another
+	 * program does. `describe` gives the settings that are in effect.
 	 */
 	int (*inject)(struct hw *hw, unsigned signal, int level);
 	void (*describe)(struct hw *hw, struct settings *settings);

@@ -5,8 +5,10 @@
 
 #include "daemon/hw/hw.h"
 #include "daemon/hw/sim-logic.h"
+#include "daemon/hw/video-switch.h"
 #include "daemon/loop/loop.h"
 
+#define KERNEL_WRITE_US (100 * MILLISECOND) /* a backlight or a connector */
 #define TRANSFER_MS 1
 #define HUNG_TRANSFER_MS 1000 /* Linux's time-out for a stuck bus */
 
@@ -17,6 +19,13 @@ struct sim {
 	uint32_t values[PROFILE_MAX_SIGNALS];
 	signal_set forced;
 	int64_t lamp_ready_us; /* when the lamp has finished starting; NEVER while it is off */
+	int64_t duty_free_us;  /* when its duty may change */
+
+	/* A write that finishes later. */
+	sd_event_source *write_timer;
+	bool writing;
+	unsigned write_signal;
+	uint32_t write_value;
 
 	pthread_mutex_t lock; /* guards the members below, which a transfer's thread also uses */
 	struct sim_logic logic;
@@ -87,7 +96,7 @@ static void check_dimming(const struct sim *sim, unsigned signal, uint32_t value
 
 	if (!legal)
 		report_violation(sim, signal, "left its legal range", "");
-	if (sim->lamp_ready_us != NEVER && clock_now() < sim->lamp_ready_us)
+	if (sim->lamp_ready_us != NEVER && clock_now() < sim->duty_free_us)
 		report_violation(sim, signal, "changed while the lamp was starting", "");
 	if (full_is_known && value != full &&
 	    find_at_level(sim, profile->full_duty_pins, true) >= 0)
@@ -126,8 +135,9 @@ static bool modelled_level(const struct sim *sim, unsigned input)
 {
 	const struct profile *profile = profile_of(sim);
 	const struct signal *signal = &profile->signals[input];
-	const unsigned steps =
-		signal->kind == SIGNAL_LINK ? profile->standby_steps : profile->pin_steps;
+	const unsigned steps = signal->kind == SIGNAL_READY  ? profile_steps_before(profile, input)
+			       : signal->kind == SIGNAL_LINK ? profile->standby_steps
+							     : profile->pin_steps;
 
 	return (signal->kind == SIGNAL_FAULT ? clock_now() >= sim->lamp_ready_us
 					     : is_up(sim, steps)) == signal->level;
@@ -180,20 +190,84 @@ static void update_logic(struct sim *sim, unsigned signal)
 	pthread_mutex_unlock(&sim->lock);
 }
 
+static void set_output(struct sim *sim, unsigned signal, uint32_t value)
+{
+	const struct profile *profile = profile_of(sim);
+
+	sim->values[signal] = value;
+	update_logic(sim, signal);
+	if (!is_up(sim, profile->step_count)) {
+		sim->lamp_ready_us = NEVER;
+	} else if (sim->lamp_ready_us == NEVER) {
+		sim->lamp_ready_us = clock_now() + sim_time_needed(profile, EVENT_FAULT_CHECK);
+		sim->duty_free_us = clock_now() + sim_time_needed(profile, EVENT_DUTY);
+	}
+	timer_arm(sim->timer, 0);
+}
+
+static void end_write(void *data, int result, const char *cause)
+{
+	struct sim *sim = data;
+
+	sim->writing = false;
+	if (result == 0) {
+		check_write(sim, sim->write_signal, sim->write_value);
+		set_output(sim, sim->write_signal, sim->write_value);
+	}
+	sim->setup.written(sim->setup.data, result, cause);
+}
+
+/* After an injected 0, a connector stays off, as if no compositor were running. */
+static bool is_held_off(const struct sim *sim)
+{
+	return sim->write_value && sim->forced & BIT(sim->write_signal);
+}
+
+static int on_write_timer(sd_event_source *source, uint64_t due_us, void *data)
+{
+	if (is_held_off(data))
+		end_write(data, -ETIMEDOUT,
+			  "the simulated connector stays off; inject null to release it");
+	else
+		end_write(data, 0, NULL);
+	return 0;
+}
+
 static int sim_write(struct hw *hw, unsigned signal, uint32_t value)
 {
 	struct sim *sim = (struct sim *)hw;
-	const struct profile *profile = profile_of(sim);
+	const struct config *config = sim->setup.config;
+	const enum wire_type type = config->wiring.wires[signal].type;
 
-	check_write(sim, signal, value);
-	sim->values[signal] = value;
-	update_logic(sim, signal);
-	if (!is_up(sim, profile->step_count))
-		sim->lamp_ready_us = NEVER;
-	else if (sim->lamp_ready_us == NEVER)
-		sim->lamp_ready_us = clock_now() + sim_time_needed(profile, EVENT_FAULT_CHECK);
-	timer_arm(sim->timer, 0);
-	return 0;
+	if (type == WIRE_LINE) {
+		check_write(sim, signal, value);
+		set_output(sim, signal, value);
+		return 0;
+	}
+	sim->writing = true;
+	sim->write_signal = signal;
+	sim->write_value = value;
+	if (type == WIRE_COMMAND)
+		video_switch_request(sim->setup.video_switch, value != 0, end_write, sim);
+	else
+		timer_arm(sim->write_timer,
+			  clock_now() +
+				  (is_held_off(sim) ? config->video.timeout_us : KERNEL_WRITE_US));
+	return HW_WRITE_PENDING;
+}
+
+/* A write of the daemon's that is still pending replaces the other program's. */
+static void act_as_other_program(struct sim *sim, unsigned signal, int level)
+{
+	const bool dims = profile_of(sim)->signals[signal].kind == SIGNAL_PWM;
+	const uint32_t value = level == 0 ? 0 : dims ? DUTY_FULL : 1;
+
+	sim->forced = (sim->forced & ~BIT(signal)) | (level == 0 && !dims ? BIT(signal) : 0);
+	if (level < 0 || sim->values[signal] == value ||
+	    (sim->writing && sim->write_signal == signal))
+		return;
+	set_output(sim, signal, value);
+	sim->setup.changed(sim->setup.data, signal, value);
 }
 
 static int sim_transfer(struct hw *hw, struct frame *frame, bool read)
@@ -236,6 +310,10 @@ static int sim_inject(struct hw *hw, unsigned signal, int level)
 		pthread_mutex_unlock(&sim->lock);
 		return 0;
 	}
+	if (sim->setup.config->wiring.wires[signal].type != WIRE_LINE) {
+		act_as_other_program(sim, signal, level);
+		return 0;
+	}
 	sim->forced = (sim->forced & ~BIT(signal)) | (level < 0 ? 0 : BIT(signal));
 	set_input(sim, signal, level < 0 ? modelled_level(sim, signal) : level);
 	return 0;
@@ -255,6 +333,7 @@ static void sim_close(struct hw *hw)
 	struct sim *sim = (struct sim *)hw;
 
 	sd_event_source_disable_unref(sim->timer);
+	sd_event_source_disable_unref(sim->write_timer);
 	pthread_mutex_destroy(&sim->lock);
 	free(sim);
 }
@@ -271,7 +350,9 @@ int sim_open(const struct hw_setup *setup, struct hw **hw, struct error *error)
 	};
 	struct sim *sim = calloc(1, sizeof(*sim));
 
-	if (!sim || timer_new(setup->loop, PRIORITY_INPUT, on_timer, sim, &sim->timer) < 0) {
+	if (!sim || timer_new(setup->loop, PRIORITY_INPUT, on_timer, sim, &sim->timer) < 0 ||
+	    timer_new(setup->loop, PRIORITY_NORMAL, on_write_timer, sim, &sim->write_timer) < 0) {
+		sd_event_source_disable_unref(sim ? sim->timer : NULL);
 		free(sim);
 		return error_set(error, -ENOMEM, "out of memory");
 	}
@@ -281,6 +362,10 @@ int sim_open(const struct hw_setup *setup, struct hw **hw, struct error *error)
 	sim->bus_failure = -1;
 	pthread_mutex_init(&sim->lock, NULL);
 	sim->logic.config = setup->config;
+	/* Video that needs no supply of paneld's is on at the start, as the driver assumes. */
+	FOR_EACH_BIT(signal, config_wires(setup->config, WIRE_COMMAND))
+		sim->values[signal] =
+			is_up(sim, (unsigned)profile_find_step(profile_of(sim), signal));
 	sim_logic_set_power(&sim->logic, is_up(sim, profile_of(sim)->pin_steps), clock_now());
 	FOR_EACH_BIT(signal, profile_inputs(profile_of(sim)))
 		sim->values[signal] = modelled_level(sim, signal);

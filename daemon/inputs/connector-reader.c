@@ -33,7 +33,7 @@ static void on_read(void *data)
 	const struct connector_reader *reader = data;
 
 	panel_connector(reader->setup.panel, reader->result < 0 ? NULL : &reader->mode,
-			&reader->error);
+			&reader->error, clock_now());
 	reader->setup.changed(reader->setup.data);
 }
 
@@ -44,7 +44,7 @@ static void on_timeout(void *data)
 
 	error_set(&error, 0, "the connector %s does not answer; check its driver",
 		  panel_config(reader->setup.panel)->video.connector);
-	panel_connector(reader->setup.panel, NULL, &error);
+	panel_connector(reader->setup.panel, NULL, &error, clock_now());
 	reader->setup.changed(reader->setup.data);
 }
 
@@ -53,7 +53,7 @@ void connector_reader_configure(struct connector_reader *reader)
 	struct panel *panel = reader->setup.panel;
 
 	if (poller_configure(reader->poller, panel_config(panel)->video.connector, POLL_US))
-		panel_connector(panel, NULL, NULL);
+		panel_connector(panel, NULL, NULL, clock_now());
 }
 
 int connector_reader_new(const struct input_setup *setup, struct connector_reader **reader)

@@ -1,4 +1,6 @@
 /* From the inputs and the decision to the next action, and from its result back to the history. */
+#include <string.h>
+
 #include "daemon/panel/panel-private.h"
 #include "lib/config/rules.h"
 #include "lib/model/dimming.h"
@@ -19,7 +21,7 @@ signal_set panel_bad_inputs(const struct panel *panel, signal_set inputs)
 	return bad;
 }
 
-/* This and the next three return when to look again. */
+/* This and the next four return when to look again. */
 static int64_t update_fault(struct panel *panel, int64_t now_us)
 {
 	const struct fault_inputs inputs = {
@@ -40,7 +42,8 @@ static int64_t update_video(struct panel *panel, int64_t now_us)
 	const bool stereo = settings_offered(config) & BIT(SETTING_STEREO) &&
 			    control_settings(&panel->control)->values[SETTING_STEREO];
 	const signal_set bad =
-		panel_bad_inputs(panel, profile_signals(&config->profile, SIGNAL_LINK));
+		panel_bad_inputs(panel, profile_signals(&config->profile, SIGNAL_LINK)) |
+		panel->lost_video;
 	const int64_t wake_us =
 		video_validity_update(&panel->video, config, bad, stereo, lit, now_us);
 	const bool valid = video_validity_status(&panel->video).valid;
@@ -72,6 +75,22 @@ int64_t panel_decide(struct panel *panel, const struct change *command, int64_t 
 		claims.reasons |= BIT(REASON_VIDEO);
 	control_decide(&panel->control, panel->config, claims, panel->history.high, now_us);
 	return MIN(video_us, control_decision(&panel->control)->wake_us);
+}
+
+static int64_t check_ready_inputs(struct panel *panel, int64_t now_us)
+{
+	struct error problem;
+	const int64_t due_us = ready_inputs_check(&panel->ready, panel->config, &panel->history,
+						  panel_target_steps(panel), now_us, &problem);
+
+	if (due_us > now_us)
+		return due_us;
+	if (panel_target_steps(panel) > 0) {
+		fault_trip(&panel->fault, &panel->config->fault, CAUSE_HARDWARE, &problem,
+			   &panel->sink, now_us);
+		panel_decide(panel, NULL, now_us);
+	}
+	return NEVER;
 }
 
 static int64_t report_missing_video(struct panel *panel, int64_t now_us)
@@ -116,7 +135,7 @@ static struct action plan(struct panel *panel, int64_t now_us)
 	const struct history *history = &panel->history;
 	const struct decision *decision = control_decision(&panel->control);
 	struct target target = {
-		.steps = profile_steps_for(profile, decision->power),
+		.steps = panel_target_steps(panel),
 		.duty = dimming_duty(&profile->backlight, config->curve, decision->brightness),
 	};
 	const bool registers_match =
@@ -165,6 +184,7 @@ struct action panel_next(struct panel *panel, int64_t now_us)
 	const bool was_settled = panel->settled;
 	int64_t fault_us = update_fault(panel, now_us);
 	const int64_t decision_us = panel_decide(panel, NULL, now_us);
+	const int64_t ready_us = check_ready_inputs(panel, now_us);
 	const int64_t missing_us = report_missing_video(panel, now_us);
 	struct action next = plan(panel, now_us);
 
@@ -177,7 +197,7 @@ struct action panel_next(struct panel *panel, int64_t now_us)
 		next.at_us = panel_fault(panel).next_write_us;
 	}
 
-	const int64_t wakes_us[] = { fault_us, decision_us, missing_us };
+	const int64_t wakes_us[] = { fault_us, decision_us, ready_us, missing_us };
 	for (size_t i = 0; i < ARRAY_SIZE(wakes_us); i++)
 		next.at_us = MIN(next.at_us, wakes_us[i]);
 	return (struct action){ .kind = ACTION_NONE, .at_us = next.at_us };
@@ -212,6 +232,8 @@ void panel_done(struct panel *panel, const struct action *action, int64_t now_us
 	fault_write_worked(&panel->fault);
 	record(panel, action, now_us);
 	panel->levels_unknown = panel->levels_unknown && panel->history.high;
+	panel->lost_video &= ~BIT(action->signal);
+	panel->had_video_without_power = panel->had_video_without_power && !panel_is_running(panel);
 }
 
 void panel_transferred(struct panel *panel, const struct action *action, uint32_t value,
@@ -240,9 +262,11 @@ void panel_failed(struct panel *panel, const struct action *action, bool moved, 
 	panel->history.running_maximums = 0;
 	panel->history.code_pins_left = 0;
 
-	error_set(&message, 0, "cannot set %s: %s; check its wiring and driver",
+	const bool is_video = config_video_switch(config) & BIT(action->signal);
+
+	error_set(&message, 0, "cannot set %s: %s%s",
 		  config->profile.signals[carrier < 0 ? action->signal : (unsigned)carrier].name,
-		  cause);
-	fault_write_failed(&panel->fault, &config->fault, &message, action->value, &panel->sink,
-			   now_us);
+		  cause, strchr(cause, ';') ? "" : "; check its wiring and driver");
+	fault_write_failed(&panel->fault, &config->fault, is_video ? CAUSE_VIDEO : CAUSE_HARDWARE,
+			   &message, action->value, &panel->sink, now_us);
 }

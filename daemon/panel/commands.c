@@ -57,6 +57,15 @@ void panel_clear_fault(struct panel *panel, int64_t stagger_us)
 	fault_clear(&panel->fault, &panel->config->fault, &panel->sink);
 	video_validity_set_backoff(&panel->video, (struct video_backoff){ .losses = 0 });
 	functions_retry_bus(&panel->functions);
+	panel->had_video_without_power = false;
+}
+
+void panel_video_switch_attached(struct panel *panel)
+{
+	const struct fault_status fault = panel_fault(panel);
+
+	if (fault.forces_off && fault.cause == CAUSE_VIDEO)
+		fault_clear(&panel->fault, &panel->config->fault, &panel->sink);
 }
 
 int panel_auto_blank(struct panel *panel, struct error *error)

@@ -2,12 +2,14 @@
 
 #include "daemon/functions/backoff.h"
 
+#define VIDEO_LATCH_US (5 * MINUTE)
 #define WRITE_RETRY_US (100 * MILLISECOND)
 #define WRITE_RETRY_LATCHED_US (5 * SECOND)
 
 const char *const fault_codes[CAUSE_COUNT] = {
 	[CAUSE_INVERTER] = "inverter",
 	[CAUSE_HARDWARE] = "hardware",
+	[CAUSE_VIDEO] = "video",
 };
 
 static bool forces_off(const struct fault_progress *progress)
@@ -60,8 +62,8 @@ void fault_set_bad_pin(struct fault *fault, const struct signal *pin, int64_t no
 	fault->bad_pin = pin;
 }
 
-static void trip(struct fault *fault, const struct fault_config *config, enum fault_cause cause,
-		 const struct error *message, const struct event_sink *sink, int64_t now_us)
+void fault_trip(struct fault *fault, const struct fault_config *config, enum fault_cause cause,
+		const struct error *message, const struct event_sink *sink, int64_t now_us)
 {
 	const uint32_t retries = fault->progress.retries;
 
@@ -97,8 +99,22 @@ static int64_t check_pin(struct fault *fault, const struct fault_config *config,
 		  "the backlight's driver reports a fault: %s is %s; check the lamps, their supply "
 		  "and the cable",
 		  fault->bad_pin->name, fault->bad_pin->level ? "low" : "high");
-	trip(fault, config, CAUSE_INVERTER, &message, sink, now_us);
+	fault_trip(fault, config, CAUSE_INVERTER, &message, sink, now_us);
 	return NEVER;
+}
+
+static void latch(struct fault *fault, const struct event_sink *sink, int64_t now_us)
+{
+	fault->progress.stage = FAULT_LATCHED;
+	if (fault->progress.cause == CAUSE_VIDEO)
+		fault->progress.retry_us = now_us + VIDEO_LATCH_US;
+	send_event(fault, sink, PANEL_EVENT_LATCHED, fault->message.text);
+}
+
+/* A monitor may be plugged in later, and trying the video again starts no lamp. */
+static bool ends_by_itself(const struct fault_progress *progress)
+{
+	return progress->stage == FAULT_LATCHED && progress->cause == CAUSE_VIDEO;
 }
 
 static void advance(struct fault *fault, const struct fault_config *config,
@@ -107,13 +123,16 @@ static void advance(struct fault *fault, const struct fault_config *config,
 {
 	struct fault_progress *progress = &fault->progress;
 	const bool works = inputs->lit ? fault->pin_was_good
-				       : progress->cause == CAUSE_HARDWARE && inputs->settled;
+				       : progress->cause != CAUSE_INVERTER && inputs->settled;
 
 	if (progress->stage == FAULT_TRIPPED && inputs->down) {
-		progress->stage = is_final(progress, config) ? FAULT_LATCHED : FAULT_WAITING;
-		if (progress->stage == FAULT_LATCHED)
-			send_event(fault, sink, PANEL_EVENT_LATCHED, fault->message.text);
+		if (is_final(progress, config))
+			latch(fault, sink, now_us);
+		else
+			progress->stage = FAULT_WAITING;
 	}
+	if (ends_by_itself(progress) && now_us >= progress->retry_us)
+		fault_clear(fault, config, sink);
 	if (progress->stage == FAULT_WAITING &&
 	    (progress->cleared || now_us >= progress->retry_us)) {
 		progress->stage = FAULT_RETRYING;
@@ -155,7 +174,9 @@ int64_t fault_update(struct fault *fault, const struct fault_config *config,
 
 	const int64_t healthy_us = count_healthy_time(
 		progress, progress->stage == FAULT_NONE && fault->pin_was_good, now_us);
-	return progress->stage == FAULT_WAITING ? progress->retry_us : MIN(pin_us, healthy_us);
+	return progress->stage == FAULT_WAITING || ends_by_itself(progress)
+		       ? progress->retry_us
+		       : MIN(pin_us, healthy_us);
 }
 
 void fault_write_worked(struct fault *fault)
@@ -164,18 +185,17 @@ void fault_write_worked(struct fault *fault)
 }
 
 void fault_write_failed(struct fault *fault, const struct fault_config *config,
-			const struct error *message, bool rise, const struct event_sink *sink,
-			int64_t now_us)
+			enum fault_cause cause, const struct error *message, bool rise,
+			const struct event_sink *sink, int64_t now_us)
 {
 	const bool stuck = ++fault->failed_writes >= WRITE_FAILURES_TO_LATCH;
 
 	if (!forces_off(&fault->progress))
-		trip(fault, config, CAUSE_HARDWARE, message, sink, now_us);
+		fault_trip(fault, config, cause, message, sink, now_us);
 	if (stuck && fault->progress.stage != FAULT_LATCHED) {
-		fault->progress.stage = FAULT_LATCHED;
-		fault->progress.cause = CAUSE_HARDWARE;
+		fault->progress.cause = cause;
 		fault->message = *message;
-		send_event(fault, sink, PANEL_EVENT_LATCHED, message->text);
+		latch(fault, sink, now_us);
 	}
 	/* After a rise that failed, the power-down starts at once. */
 	if (!rise || fault->failed_writes > 1)

@@ -19,6 +19,7 @@ enum fault_stage {
 enum fault_cause {
 	CAUSE_INVERTER,
 	CAUSE_HARDWARE,
+	CAUSE_VIDEO, /* a switch of the video was not confirmed */
 	CAUSE_COUNT,
 };
 
@@ -88,10 +89,14 @@ int64_t fault_update(struct fault *fault, const struct fault_config *config,
 		     const struct fault_inputs *inputs, const struct event_sink *sink,
 		     int64_t now_us);
 
+/* Call it only while no fault keeps the panel off. */
+void fault_trip(struct fault *fault, const struct fault_config *config, enum fault_cause cause,
+		const struct error *message, const struct event_sink *sink, int64_t now_us);
+
 void fault_write_worked(struct fault *fault);
 void fault_write_failed(struct fault *fault, const struct fault_config *config,
-			const struct error *message, bool rise, const struct event_sink *sink,
-			int64_t now_us);
+			enum fault_cause cause, const struct error *message, bool rise,
+			const struct event_sink *sink, int64_t now_us);
 
 /* Releases the latch, ends the pause, and makes all retries available again. */
 void fault_clear(struct fault *fault, const struct fault_config *config,

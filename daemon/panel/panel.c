@@ -2,6 +2,7 @@
 #include <stdlib.h>
 
 #include "daemon/panel/panel-private.h"
+#include "lib/model/dimming.h"
 
 void panel_init(struct panel *panel, const struct config *config, struct event_sink sink)
 {
@@ -38,6 +39,8 @@ static void set_inputs(struct panel *panel, signal_set high, int64_t now_us)
 	const signal_set bad = panel_bad_inputs(panel, profile_signals(profile, SIGNAL_FAULT));
 	fault_set_bad_pin(&panel->fault, bad ? &profile->signals[__builtin_ctzll(bad)] : NULL,
 			  now_us);
+	ready_inputs_set(&panel->ready, &panel->history,
+			 panel_bad_inputs(panel, profile_signals(profile, SIGNAL_READY)), now_us);
 }
 
 void panel_input(struct panel *panel, unsigned signal, bool level, int64_t now_us)
@@ -46,10 +49,11 @@ void panel_input(struct panel *panel, unsigned signal, bool level, int64_t now_u
 }
 
 void panel_connector(struct panel *panel, const struct video_mode *mode,
-		     const struct error *absence)
+		     const struct error *absence, int64_t now_us)
 {
 	struct error ignored;
 
+	panel_check_connector_power(panel, mode != NULL, now_us);
 	/* The datasheet asks for blanking while the sync is unstable, as on a change of format. */
 	if (video_validity_set_mode(&panel->video, mode, absence))
 		panel_auto_blank(panel, &ignored);
@@ -76,7 +80,10 @@ static void adopt_functions(struct panel *panel, bool writes_pending)
 static signal_set infer_levels(const struct config *config, signal_set high)
 {
 	const struct profile *profile = &config->profile;
-	bool needed = false;
+	const signal_set wired_steps =
+		config->wiring.wired & profile_steps(profile, profile->step_count);
+	bool needed =
+		!config_has_standby(config) && wired_steps && (high & wired_steps) == wired_steps;
 
 	for (unsigned step = profile->step_count; step-- > 0;) {
 		const signal_set signal = BIT(profile->steps[step]);
@@ -95,7 +102,9 @@ void panel_adopt(struct panel *panel, const struct found *found, int64_t now_us)
 	const struct profile *profile = &panel->config->profile;
 	const struct backlight *backlight = &profile->backlight;
 	const signal_set high = infer_levels(panel->config, found->high & ~profile_inputs(profile));
-	uint32_t duty = found->duty;
+	uint32_t duty = config_wires(panel->config, WIRE_BACKLIGHT)
+				? panel_nearest_duty(panel->config, found->duty)
+				: found->duty;
 
 	/*
 	 * A duty that cannot be read gets a value that no brightness has, so it is written again.
@@ -103,6 +112,11 @@ void panel_adopt(struct panel *panel, const struct found *found, int64_t now_us)
 	if (duty == 0 && high & profile_signals(profile, SIGNAL_PWM))
 		duty = backlight->min_duty + 1;
 	history_init(&panel->history, high, duty, now_us);
+	FOR_EACH_BIT(signal, high)
+		panel->history.last_us[event_edge(signal, true)] +=
+			profile->signals[signal].rise_us;
+	panel->lost_video = 0;
+	panel_check_video_power(panel);
 
 	const bool lit = panel_is_lit(panel);
 	/* A lamp must not start at an illegal duty, so such a PWM is switched off first. */
@@ -116,6 +130,18 @@ void panel_adopt(struct panel *panel, const struct found *found, int64_t now_us)
 	fault_write_worked(&panel->fault);
 	set_inputs(panel, found->high & profile_inputs(profile), now_us);
 	adopt_functions(panel, false);
+}
+
+void panel_keep_found(const struct panel *panel, struct panel_state *state)
+{
+	const struct config *config = panel->config;
+	const uint32_t duty = panel->history.duty;
+
+	if (config_is_kernel_owned(config))
+		control_state_set(
+			&state->control, control_decision(&panel->control)->power,
+			duty ? dimming_brightness(&config->profile.backlight, config->curve, duty)
+			     : BRIGHTNESS_MAX);
 }
 
 void panel_save(const struct panel *panel, struct panel_state *state,

@@ -10,6 +10,10 @@
 #include "daemon/panel/fault.h"
 #include "lib/sequencer/history.h"
 
+#define PANEL_VIDEO_WITHOUT_POWER                                                              \
+	"the video was on while the module had no power, which can damage the module; paneld " \
+	"switches it off, but keep other programs from switching it on"
+
 struct panel;
 
 /* The config is borrowed. Events are sent from within the functions below. */
@@ -49,6 +53,10 @@ void panel_save(const struct panel *panel, struct panel_state *state,
 void panel_restore(struct panel *panel, const struct panel_state *state,
 		   const struct panel_progress *progress);
 
+/* For a first start: a kernel-owned display keeps the power and brightness that it was found with.
+ */
+void panel_keep_found(const struct panel *panel, struct panel_state *state);
+
 /* Commands */
 
 /* All or nothing: -ENOTSUP for a setting not offered, -ENOTRECOVERABLE under a latched fault. */
@@ -74,7 +82,13 @@ void panel_input(struct panel *panel, unsigned signal, bool level, int64_t now_u
 
 /* The connector's mode, or NULL and the reason. With neither, it has not been read yet. */
 void panel_connector(struct panel *panel, const struct video_mode *mode,
-		     const struct error *absence);
+		     const struct error *absence, int64_t now_us);
+
+/* Another program has changed the kernel's backlight or the video. */
+void panel_output_changed(struct panel *panel, unsigned signal, uint32_t value, int64_t now_us);
+
+/* A program that can switch the video has started, which ends a fault of the video switch. */
+void panel_video_switch_attached(struct panel *panel);
 
 /* The wall clock. Set it at each next_change_s, before a command, and when the config changes. */
 void panel_set_time(struct panel *panel, int64_t time_s);
@@ -122,6 +136,7 @@ struct panel_status {
 	uint32_t duty;
 	bool lit;
 	bool settled;
+	bool had_video_without_power;
 	bool bus_stalled;        /* it would be settled, had the bus not been given up */
 	const char *bus_problem; /* or "" */
 	event_set next_events;   /* of the action that it waits to make, or 0 */

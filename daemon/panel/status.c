@@ -8,7 +8,7 @@ static enum phase phase_of(const struct panel *panel, const struct panel_status 
 	};
 	const struct profile *profile = &panel->config->profile;
 	const enum power power = status->decision->power;
-	const signal_set wanted = profile_steps(profile, profile_steps_for(profile, power));
+	const signal_set wanted = profile_steps(profile, panel_target_steps(panel));
 	const signal_set pins = wanted ? profile_signals(profile, SIGNAL_PIN) : 0;
 	const signal_set high = status->high & ~pins;
 
@@ -45,7 +45,10 @@ void panel_describe(const struct panel *panel, struct panel_status *status)
 		.settled = panel->settled,
 		.bus_stalled = panel->bus_stalled,
 		.bus_problem = functions_bus_problem(&panel->functions),
-		.next_events = panel->pending.kind == ACTION_NONE ? 0 : panel->pending.events,
+		.next_events = panel->pending.kind == ACTION_NONE
+				       ? ready_inputs_awaited(&panel->ready)
+				       : panel->pending.events,
+		.had_video_without_power = panel->had_video_without_power,
 		.missed_deadlines = panel->missed_deadlines,
 		.can_pause =
 			!history->running_maximums && !history->transferring && !panel->writing,

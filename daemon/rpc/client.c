@@ -1,6 +1,8 @@
 #include "daemon/rpc/client.h"
 
 #include <errno.h>
+#include <inttypes.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/socket.h>
@@ -107,7 +109,7 @@ static void on_reply(struct origin *origin, const struct buffer *reply)
 
 static void notify(struct client *client, const char *method, const char *params)
 {
-	if (!client->origin.subscribed || client->not_reading)
+	if (client->not_reading)
 		return;
 	rpc_write_notification(&client->out, method, params);
 	end_line(client);
@@ -118,13 +120,23 @@ static void notify(struct client *client, const char *method, const char *params
 void client_send_status(struct client *client)
 {
 	client->status_stale = client->origin.subscribed && is_paused(client);
-	if (!client->status_stale)
+	if (client->origin.subscribed && !client->status_stale)
 		notify(client, "panel.changed", api_status(client->api));
 }
 
 void client_send_event(struct client *client, const char *event)
 {
-	notify(client, "panel.event", event);
+	if (client->origin.subscribed)
+		notify(client, "panel.event", event);
+}
+
+static void ask_video(void *origin, uint32_t id, bool on)
+{
+	char params[48];
+
+	snprintf(params, sizeof(params), "{\"id\":%" PRIu32 ",\"on\":%s}", id,
+		 on ? "true" : "false");
+	notify(origin, "video.switch", params);
 }
 
 static void receive(struct client *client)
@@ -182,13 +194,14 @@ struct client *client_new(sd_event *loop, struct api *api, int fd,
 		close(fd);
 		return NULL;
 	}
-	*client = (struct client){
-		.origin = { .reply = on_reply, .can_subscribe = true, .waiting = &client->waiting },
-		.api = api,
-		.fd = fd,
-		.done = done,
-		.data = data
-	};
+	*client = (struct client){ .origin = { .reply = on_reply,
+					       .ask_video = ask_video,
+					       .can_subscribe = true,
+					       .waiting = &client->waiting },
+				   .api = api,
+				   .fd = fd,
+				   .done = done,
+				   .data = data };
 	if (sd_event_add_io(loop, &client->source, fd, EPOLLIN, on_ready, client) >= 0)
 		return client;
 	client_free(client);
@@ -199,6 +212,7 @@ void client_free(struct client *client)
 {
 	if (!client)
 		return;
+	video_switch_detach(driver_video_switch(api_host(client->api)->driver), &client->origin);
 	exchange_forget(client->api, &client->origin);
 	flush(client);
 	sd_event_source_disable_unref(client->source);

@@ -46,7 +46,9 @@ static json_t *describe_signals(const struct profile *profile, const unsigned *s
 	json_t *names = json_array();
 
 	for (unsigned i = 0; i < count; i++)
-		json_array_append_new(names, json_string(profile->signals[signals[i]].name));
+		if (!profile->signals[signals[i]].implicit)
+			json_array_append_new(names,
+					      json_string(profile->signals[signals[i]].name));
 	return names;
 }
 
@@ -64,9 +66,23 @@ static json_t *describe_kinds(const struct profile *profile)
 	json_t *kinds = json_object();
 
 	for (unsigned i = 0; i < profile->signal_count; i++)
-		json_object_set_new(kinds, profile->signals[i].name,
-				    json_string(signal_kind_names[profile->signals[i].kind]));
+		if (!profile->signals[i].implicit)
+			json_object_set_new(
+				kinds, profile->signals[i].name,
+				json_string(signal_kind_names[profile->signals[i].kind]));
 	return kinds;
+}
+
+static json_t *describe_rise_times(const struct profile *profile)
+{
+	json_t *times = json_object();
+
+	for (unsigned i = 0; i < profile->signal_count; i++)
+		if (profile->signals[i].rise_us)
+			json_object_set_new(
+				times, profile->signals[i].name,
+				number((double)profile->signals[i].rise_us / MILLISECOND));
+	return times;
 }
 
 static json_t *describe_reset_register(const struct profile *profile)
@@ -123,12 +139,15 @@ static json_t *describe_rule(const struct config *config, const struct rule *rul
 
 	profile_describe_events(&config->profile, rule->from, from, sizeof(from));
 	profile_describe_events(&config->profile, rule->to, to, sizeof(to));
-	return json_pack("{s:s,s:s,s:s,s:o,s:o,s:s,s:b,s:I}", "label", rule->label, "from", from,
-			 "to", to, "min_ms", number((double)rule->min_us / MILLISECOND), "max_ms",
-			 rule->max_us == NEVER ? json_null()
-					       : number((double)rule->max_us / MILLISECOND),
-			 "source", rule->assumed ? "assumed" : "datasheet", "enforced",
-			 rule_is_enforced(config, rule), "since_us", (json_int_t)rule->since_us);
+	return json_pack(
+		"{s:s,s:s,s:s,s:o,s:o,s:s,s:b,s:b,s:b,s:I}", "label", rule->label, "from", from,
+		"to", to, "min_ms", number((double)rule->min_us / MILLISECOND), "max_ms",
+		rule->max_us == NEVER ? json_null() : number((double)rule->max_us / MILLISECOND),
+		"source", rule->assumed ? "assumed" : "datasheet", "enforced",
+		rule_is_enforced(config, rule), "min_enforced",
+		rule_minimum_is_enforced(config, rule), "timeout",
+		rule->max_is_timeout && rule->max_us != NEVER, "since_us",
+		(json_int_t)rule->since_us);
 }
 
 static json_t *describe_rules(const struct config *config)
@@ -161,6 +180,8 @@ json_t *info_to_json(const struct config *config, bool simulated)
 	json_object_set_new(info, "code_pins",
 			    describe_signals(profile, profile->code_pins, profile->code_pin_count));
 	json_object_set_new(info, "wired", describe_set(profile, config->wiring.wired));
+	json_object_set_new(info, "kernel_owned", json_boolean(config_is_kernel_owned(config)));
+	json_object_set_new(info, "rise_ms", describe_rise_times(profile));
 	json_object_set_new(info, "signals", describe_kinds(profile));
 	json_object_set_new(info, "standby",
 			    describe_signals(profile, profile->steps, profile->standby_steps));

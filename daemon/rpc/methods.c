@@ -6,6 +6,7 @@
 #include "daemon/functions/functions.h"
 #include "daemon/rpc/status-json.h"
 #include "daemon/rpc/trace-json.h"
+#include "daemon/rpc/video-methods.h"
 #include "lib/base/clock.h"
 #include "lib/base/text.h"
 #include "protocol/openrpc.h"
@@ -211,8 +212,10 @@ static int require_simulator(const struct call *call, struct error *error)
 static int find_input(const struct config *config, const char *name, struct error *error)
 {
 	const struct profile *profile = &config->profile;
-	const signal_set inputs = (profile_inputs(profile) | profile_signals(profile, SIGNAL_BUS)) &
-				  config->wiring.wired;
+	const signal_set inputs =
+		(profile_inputs(profile) | profile_signals(profile, SIGNAL_BUS) |
+		 config_wires(config, WIRE_BACKLIGHT) | config_wires(config, WIRE_CONNECTOR)) &
+		config->wiring.wired;
 	const int signal = name ? profile_find_signal(profile, name) : -ENOENT;
 	char known[128] = "";
 
@@ -292,6 +295,8 @@ static const struct method {
 	{ "schedule.get", method_schedule_get, NO_PARAMS, READS },
 	{ "schedule.set", method_schedule_set, PARAMS("schedule"), CHANGES },
 	{ "video.check", method_video_check, PARAMS("modeline", "frame_rate", "stereo"), READS },
+	{ "video.attach", method_video_attach, NO_PARAMS, CHANGES },
+	{ "video.confirm", method_video_confirm, PARAMS("id", "error", "was_on"), CHANGES },
 	{ "sim.inject", method_inject, PARAMS("signal", "value"), CHANGES },
 	{ "sim.status", method_sim_status, NO_PARAMS, READS },
 	{ "rpc.discover", method_discover, NO_PARAMS, READS },

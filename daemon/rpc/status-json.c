@@ -90,8 +90,10 @@ static void add_unconfirmed(struct buffer *out, const struct config *config, sig
 }
 
 static void add_video(struct buffer *out, const struct config *config,
-		      const struct video_status *video)
+		      const struct panel_status *panel)
 {
+	const struct video_status *video = &panel->video;
+	const char *danger = panel->had_video_without_power ? PANEL_VIDEO_WITHOUT_POWER : "";
 	const char *validity = video->valid ? "valid" : "invalid";
 	char mode[48] = "";
 
@@ -99,7 +101,7 @@ static void add_video(struct buffer *out, const struct config *config,
 		modeline_name(video->mode, mode, sizeof(mode));
 	json_writer_add_word(out, "video", config_watches_video(config) ? validity : "unknown");
 	json_writer_add_text(out, "video_mode", mode);
-	json_writer_add_text(out, "video_error", video->overdue ? video->problem : "");
+	json_writer_add_text(out, "video_error", video->overdue ? video->problem : danger);
 }
 
 static void add_control(struct buffer *out, const struct panel_status *panel)
@@ -192,7 +194,7 @@ void status_to_json(const struct api_host *host, const struct panel_status *pane
 	add_step(out, config, panel);
 	add_faults(out, panel);
 	add_unconfirmed(out, config, driver_unconfirmed(host->driver));
-	add_video(out, config, &panel->video);
+	add_video(out, config, panel);
 	json_writer_add_text(out, "i2c_error", panel->bus_problem);
 	json_writer_add_word(out, "mqtt", mqtt_states[mqtt->state]);
 	json_writer_add_text(out, "mqtt_error", mqtt->reason.text);

@@ -146,7 +146,7 @@ static int check_fault(const struct wait *wait, const void *data, struct error *
 			       wait->change.settings.values[SETTING_POWER] == POWER_ON;
 
 	return wait->kind == WAIT_SETTLED &&
-			       (fault->cause == CAUSE_HARDWARE || (for_light && !fault->final))
+			       (fault->cause != CAUSE_INVERTER || (for_light && !fault->final))
 		       ? -EIO
 		       : STILL_WAITING;
 }

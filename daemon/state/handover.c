@@ -15,7 +15,7 @@
  * The names and the layout are a format: the next release reads what this one leaves.
  * The file starts with two digits, which are written in one piece: they say which of two slots
  * holds the config's and the profile's text, and which the state as JSON. Each text ends in NUL,
- * and the unused parts take no memory. At RECORD_OFFSET stands the record of the outputs: three
+ * and the unused parts take no memory. At RECORD_OFFSET stands the record of the outputs: four
  * 64-bit sets.
  */
 #define MEMORY_NAME "handover"
@@ -175,7 +175,8 @@ static bool open_memory(struct handover *handover)
 
 void handover_write_record(struct handover *handover, const struct output_record *record)
 {
-	const uint64_t sets[] = { record->written, record->confirmed, record->blind };
+	const uint64_t sets[] = { record->written, record->confirmed, record->blind,
+				  record->pending };
 
 	if (open_memory(handover) &&
 	    pwrite(handover->memory_fd, sets, sizeof(sets), RECORD_OFFSET) != (ssize_t)sizeof(sets))
@@ -186,12 +187,12 @@ void handover_write_record(struct handover *handover, const struct output_record
 bool handover_read_record(const struct handover *handover, json_t *state,
 			  struct output_record *record)
 {
-	uint64_t sets[3];
+	uint64_t sets[4];
 
 	if (!json_is_true(json_object_get(state, HANDOVER_RECORD_KEY)) ||
 	    pread(handover->memory_fd, sets, sizeof(sets), RECORD_OFFSET) != (ssize_t)sizeof(sets))
 		return false;
-	*record = (struct output_record){ sets[0], sets[1], sets[2] };
+	*record = (struct output_record){ sets[0], sets[1], sets[2], sets[3] };
 	return true;
 }
 

@@ -82,7 +82,8 @@ void persistence_clear_loss(struct persistence *persistence)
 	persistence->loss.text[0] = '\0';
 }
 
-static void read_file(struct persistence *persistence)
+/* Returns whether there was a file that could be read, at least in part. */
+static bool read_file(struct persistence *persistence)
 {
 	struct error error;
 	struct error parts;
@@ -91,14 +92,18 @@ static void read_file(struct persistence *persistence)
 
 	if (value && state_from_json(&persistence->state, value, &parts) < 0 && r == 0)
 		r = error_set(&error, -EBADMSG, "%s", parts.text);
+
+	const bool found = value != NULL;
+
 	json_decref(value);
 	if (r == -ENOTDIR)
 		set_write_error(persistence, error.text);
 	if (r == 0 || r == -ENOENT || r == -ENOTDIR)
-		return;
+		return found;
 	state_file_set_aside(persistence->setup.dir, &error);
 	persistence->loss = error;
 	persistence->setup.warn(persistence->setup.data, "storage", error.text);
+	return found;
 }
 
 void persistence_restore(struct persistence *persistence, json_t *left)
@@ -109,8 +114,7 @@ void persistence_restore(struct persistence *persistence, json_t *left)
 	struct state state;
 	struct error ignored;
 
-	if (setup->dir)
-		read_file(persistence);
+	const bool stored = setup->dir && read_file(persistence);
 
 	/* What a predecessor left is newer than the file, and is stored at the next update. */
 	const bool succeeds =
@@ -119,6 +123,8 @@ void persistence_restore(struct persistence *persistence, json_t *left)
 		state_from_json(&state, left, &ignored);
 	else
 		state = persistence->state;
+	if (!succeeds && !stored)
+		panel_keep_found(setup->panel, &state.panel);
 	persistence->milestones -= succeeds;
 	if (!persistence->loss.text[0])
 		persistence->loss = state.loss;

@@ -76,7 +76,7 @@ static bool offer_video(struct panel *panel)
 		return true;
 	if (!limits->width || video_propose(limits, 60, false, &mode, &error) < 0)
 		return false;
-	panel_connector(panel, &mode, NULL);
+	panel_connector(panel, &mode, NULL, 0);
 	return true;
 }
 

@@ -75,7 +75,7 @@ void bench_connector(struct bench *bench, const struct video_mode *mode, bool le
 		print_message("%14.3f connector %u\n", (double)bench->now_us / MILLISECOND,
 			      mode ? mode->clock_khz : 0);
 	bench->mode = mode;
-	panel_connector(bench_panel(bench), mode, &absence);
+	panel_connector(bench_panel(bench), mode, &absence, bench->now_us);
 	checker_video(&bench->checker, bench->now_us, SOURCE_CONNECTOR, mode && legal);
 }
 

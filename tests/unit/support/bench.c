@@ -264,7 +264,7 @@ void bench_restart(struct bench *bench)
 	if (bench->reloading)
 		bench_reload(bench);
 	if (config->video.connector[0])
-		panel_connector(&bench->panel, bench->mode, &absence);
+		panel_connector(&bench->panel, bench->mode, &absence, bench->now_us);
 	checker_restart(&bench->checker, bench->now_us);
 }
 
