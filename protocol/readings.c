@@ -37,6 +37,11 @@ static bool has_bus(const struct config *config)
 	return config_has(config, SIGNAL_BUS);
 }
 
+static bool has_video(const struct config *config)
+{
+	return config_watches_video(config) || config_video_switch(config);
+}
+
 static bool has_ambient(const struct config *config)
 {
 	return config->policy.sensors[SENSOR_AMBIENT][0];
@@ -88,7 +93,7 @@ const struct reading readings[] = {
 	{ "inverter", "Inverter", "inverter_fault", has_fault_pin, .alarm = true,
 	  .alarm_word = "fault" },
 	{ "fault", "Latched fault", "fault_latched", .alarm = true },
-	{ "video_error", "Video", "video_error", config_watches_video, .alarm = true },
+	{ "video_error", "Video", "video_error", has_video, .alarm = true },
 	{ "i2c_error", "Control bus", "i2c_error", has_bus, .alarm = true },
 	{ "storage_error", "Storage", "storage_error", .alarm = true },
 	{ "mqtt_error", "MQTT", "mqtt_error", never, .alarm = true },

@@ -38,7 +38,7 @@ struct video_status {
 bool video_validity_set_mode(struct video_validity *video, const struct video_mode *mode,
 			     const struct error *absence);
 
-/* `bad` are the link pins that read so, and a switch that another program turned off. Returns when
+/* `bad` are the link pins that read so, and a watched connector that is off. Returns when
  * to call again. */
 int64_t video_validity_update(struct video_validity *video, const struct config *config,
 			      signal_set bad, bool stereo, bool lit, int64_t now_us);

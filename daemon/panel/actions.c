@@ -41,9 +41,13 @@ static int64_t update_video(struct panel *panel, int64_t now_us)
 	const bool lit = panel_is_lit(panel);
 	const bool stereo = settings_offered(config) & BIT(SETTING_STEREO) &&
 			    control_settings(&panel->control)->values[SETTING_STEREO];
+	const signal_set switched_off =
+		config_watches_switch(config)
+			? config_video_switch(config) & (~panel->history.high | panel->lost_video)
+			: 0;
 	const signal_set bad =
 		panel_bad_inputs(panel, profile_signals(&config->profile, SIGNAL_LINK)) |
-		panel->lost_video;
+		switched_off;
 	const int64_t wake_us =
 		video_validity_update(&panel->video, config, bad, stereo, lit, now_us);
 	const bool valid = video_validity_status(&panel->video).valid;

@@ -89,7 +89,7 @@ void panel_check_video_power(struct panel *panel)
 static void follow_video(struct panel *panel, unsigned signal, bool on, int64_t now_us)
 {
 	if (panel->history.high & BIT(signal)) {
-		panel->lost_video = on || !config_watches_switch(panel->config) ? 0 : BIT(signal);
+		panel->lost_video = on ? 0 : BIT(signal);
 		return;
 	}
 	if (!on)

@@ -65,7 +65,8 @@ def test_real_replies_fit_it(make_daemon, model):
     for name, method in METHODS.items():
         declared = {DOCUMENT["components"]["errors"][error["$ref"].split("/")[-1]]["code"]
                     for error in method.get("errors", [])}
-        answered = name == "panel.auto_blank"
+        # These need a certain wiring.
+        answered = name in ("panel.auto_blank", "video.attach", "video.confirm")
         for params in CALLS.get(name, [{}]):
             schemas = {param["name"]: param["schema"] for param in method["params"]}
             for key, value in params.items():
@@ -76,6 +77,12 @@ def test_real_replies_fit_it(make_daemon, model):
             except RpcError as error:
                 assert error.code in declared | {-32602}
         assert answered, name
+
+
+def test_the_replies_to_a_video_switch_fit_it(make_daemon):
+    rpc = make_daemon("[wiring]\nvideo = command\n", model="generic").rpc
+    for name, params in ("video.attach", {}), ("video.confirm", {"id": 0, "was_on": True}):
+        validator(METHODS[name]["result"]["schema"]).validate(rpc.call(name, **params))
 
 
 def test_notifications_fit_it(make_daemon):
