@@ -16,7 +16,7 @@ class RpcError(Exception):
         self.message = error["message"]
 
 
-def request(method, id, **params):
+def request(method, id, /, **params):
     return notification(method, **params) | {"id": id}
 
 
