@@ -346,6 +346,7 @@ check_PROGRAMS = \
 	tests/unit/test-schedule-year \
 	tests/unit/test-sensor \
 	tests/unit/test-sequencer \
+	tests/unit/test-slow-outputs \
 	tests/unit/test-storm \
 	tests/unit/test-sysfs \
 	tests/unit/test-text \
