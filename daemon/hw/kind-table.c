@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 extern const struct device_kind gpio_input_kind, pwm_kind, dac_kind, i2c_kind, gpio_output_kind;
-extern const struct device_kind command_kind;
+extern const struct device_kind command_kind, backlight_kind;
 
 /*
  * Devices are opened in this order. A kind with `matches` must come before the kind that takes all
@@ -11,6 +11,7 @@ extern const struct device_kind command_kind;
  */
 const struct device_kind *const kind_table[] = {
 	&gpio_input_kind,  /* status = GPIO5 */
+	&backlight_kind,   /* backlight = auto */
 	&pwm_kind,         /* pwm = pwmchip0:0 */
 	&dac_kind,         /* i_pwm = mcp4725:0 */
 	&i2c_kind,         /* i2c = /dev/i2c-1 */
