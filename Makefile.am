@@ -391,6 +391,9 @@ tests_unit_test_sensor_LDFLAGS = $(TREE_WRAPS)
 tests_unit_test_sysfs_SOURCES = tests/unit/test-sysfs.c $(TREE)
 tests_unit_test_sysfs_LDFLAGS = $(TREE_WRAPS)
 
+tests_unit_test_backlight_SOURCES = tests/unit/test-backlight.c $(TREE)
+tests_unit_test_backlight_LDFLAGS = $(TREE_WRAPS) -Wl,--wrap=write,--wrap=sd_event_add_io
+
 tests_unit_test_linux_SOURCES = \
 	tests/unit/test-linux.c tests/unit/stand-ins/devices.c tests/unit/stand-ins/devices.h \
 	$(TREE)
