@@ -117,6 +117,7 @@ libdaemon_a_SOURCES = \
 	daemon/functions/ready-inputs.c daemon/functions/ready-inputs.h \
 	daemon/functions/registers.c daemon/functions/registers.h \
 	daemon/functions/video-validity.c daemon/functions/video-validity.h \
+	daemon/hw/backlight-find.c daemon/hw/backlight-find.h \
 	daemon/hw/board.c daemon/hw/board.h \
 	daemon/hw/device-kind.h \
 	daemon/hw/drm.h \
@@ -125,6 +126,7 @@ libdaemon_a_SOURCES = \
 	daemon/hw/gpio.h \
 	daemon/hw/hw.h \
 	daemon/hw/kind-table.c daemon/hw/kind-table.h \
+	daemon/hw/kinds/backlight.c \
 	daemon/hw/kinds/command.c \
 	daemon/hw/kinds/dac.c \
 	daemon/hw/kinds/gpio-input.c \
@@ -330,6 +332,7 @@ $(systemdsystemunit_DATA): systemd/paneld.service.in systemd/paneld.socket.in Ma
 
 if CMOCKA
 check_PROGRAMS = \
+	tests/unit/test-backlight \
 	tests/unit/test-board \
 	tests/unit/test-checker \
 	tests/unit/test-config \
