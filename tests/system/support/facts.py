@@ -56,6 +56,46 @@ MODULES = {
 }
 
 
+def datasheet_waits(**by_label):
+    return {label: Wait(*wait, "datasheet") for label, wait in by_label.items()}
+
+
+# Their datasheets are complete, so a config cannot shorten these waits. The converter figure of
+# the LTI400HN01 has no labels.
+SIGNAGE_MODULES = {
+    "LTI400HN01": Module(datasheet_waits(
+        T2=("vcc on", "video on", 10), T3=("video off", "vcc off", 0),
+        T4=("vcc off", "vcc on", 1000), T5=("video on", "blon on", 1000),
+        T6=("blon off", "video off", 100), supply_to_dimming=("vbl on", "pwm on", 500),
+        dimming_to_enable=("pwm on", "blon on", 0), enable_to_dimming=("blon off", "pwm off", 0),
+        dimming_to_supply=("pwm off", "vbl off", 200), enable_low=("blon off", "blon on", 500),
+        supply_low=("vbl off", "vbl on", 500)), {"lvds_sel": 0}, "err", 0, 0.1),
+    "DV430FHM-NN0": Module(datasheet_waits(
+        T2=("vcc on", "video on", 10), T3=("video on", "blon on", 200),
+        T4=("blon off", "video off", 200), T5=("video off", "vcc off", 0),
+        T6=("vcc off", "vcc on", 1000)), {"sellvds": 0}, None, None, 0.2),
+}
+
+
+class Limits(NamedTuple):
+    """Each pair is a minimum and a maximum. The clock and the totals are for both ports."""
+    max_ms: dict  # by label
+    max_vcc_rise_ms: int  # from 10 % to 90 %
+    pwm_hz: tuple
+    clock_mhz: tuple
+    frame_rate: tuple
+    horizontal_total: tuple
+    vertical_total: tuple
+
+
+SIGNAGE_LIMITS = {
+    "LTI400HN01": Limits({"T3": 50}, 10, (90, 200), (120, 153.5), (48, 62), (2115, 2345),
+                         (1115, 1410)),
+    "DV430FHM-NN0": Limits({"T2": 100}, 20, (140, 240), (120, 156), (48.5, 63), (2120, 2400),
+                           (1100, 1149)),
+}
+
+
 def events(edges):
     """Yields (t_us, "vcc on" or "duty change" and so on, value), from a start with all low."""
     values = {}
