@@ -97,16 +97,21 @@ static void add_marks(struct diagram *diagram, const struct timeline *timeline)
 	}
 }
 
-static void label_bar(struct bar *bar, const struct wait *wait)
+static void label_bar(struct bar *bar, const struct wait *wait, int64_t rise_us)
 {
 	static const char *const verdicts[] = {
 		[VERDICT_MET] = "",
 		[VERDICT_SHORT] = " too short",
 		[VERDICT_LATE] = " late",
+		[VERDICT_TIMED_OUT] = " timed out",
 	};
-	const double min_ms = (double)bar->rule->min_us / MILLISECOND;
+	const double min_ms = (double)wait->min_us / MILLISECOND;
 
-	text_append(bar->label, sizeof(bar->label), "%.24s %.1f ", bar->rule->label,
+	text_append(bar->label, sizeof(bar->label), "%.24s ", bar->rule->label);
+	if (rise_us)
+		text_append(bar->label, sizeof(bar->label), "rise %g + ",
+			    (double)rise_us / MILLISECOND);
+	text_append(bar->label, sizeof(bar->label), "%.1f ",
 		    (double)wait->measured_us / MILLISECOND);
 	if (wait->max_us == NEVER)
 		text_append(bar->label, sizeof(bar->label), "(\u2265%g)", min_ms);
@@ -114,6 +119,8 @@ static void label_bar(struct bar *bar, const struct wait *wait)
 		text_append(bar->label, sizeof(bar->label), "(%g..%g)", min_ms,
 			    (double)wait->max_us / MILLISECOND);
 	text_append(bar->label, sizeof(bar->label), "%s", verdicts[wait->verdict]);
+	if (wait->verdict == VERDICT_LATE)
+		text_append(bar->label, sizeof(bar->label), "%s", timeline_rule_remark(bar->rule));
 	bar->label_width = diagram_text_width(bar->label);
 }
 
@@ -172,7 +179,7 @@ static void add_bar(struct diagram *diagram, const struct timeline *timeline, co
 		.from_row = timeline->edges[from->edge].row,
 		.to_row = timeline->edges[to->edge].row,
 	};
-	label_bar(bar, &wait);
+	label_bar(bar, &wait, timeline->edges[wait.from].rise_us);
 	place_bar(diagram, bar);
 }
 

@@ -30,7 +30,7 @@ struct bar {
 	unsigned from_row, to_row;
 	unsigned lane;
 	int label_x, label_width;
-	char label[96];
+	char label[128];
 };
 
 struct diagram {

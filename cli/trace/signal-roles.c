@@ -23,9 +23,9 @@ static const char *name_at(const json_t *names, size_t index)
 	return name ? name : "";
 }
 
-static bool is_listed(const struct roles *roles, const char *key, const char *signal)
+static bool is_listed(const json_t *object, const char *key, const char *signal)
 {
-	const json_t *names = json_object_get(roles->info, key);
+	const json_t *names = json_object_get(object, key);
 
 	for (size_t i = 0; i < json_array_size(names); i++)
 		if (strcmp(name_at(names, i), signal) == 0)
@@ -38,7 +38,8 @@ bool roles_has_kind(const struct roles *roles, const char *signal, enum signal_k
 	const json_t *kinds = json_object_get(roles->info, "signals");
 
 	if (!has_signal_kinds(roles))
-		return strcmp(signal, kind == SIGNAL_PWM ? SHIPPED_PWM : SHIPPED_ANALOG) == 0;
+		return kind != SIGNAL_READY &&
+		       strcmp(signal, kind == SIGNAL_PWM ? SHIPPED_PWM : SHIPPED_ANALOG) == 0;
 	if (!json_object_get(kinds, signal))
 		kinds = json_object_get(roles->trace, "signals");
 	return strcmp(value_text(kinds, signal), signal_kind_names[kind]) == 0;
@@ -46,13 +47,23 @@ bool roles_has_kind(const struct roles *roles, const char *signal, enum signal_k
 
 bool roles_is_step(const struct roles *roles, const char *signal)
 {
-	return is_listed(roles, "sequence", signal);
+	return is_listed(roles->info, "sequence", signal);
 }
 
 bool roles_is_reset_pin(const struct roles *roles, const char *signal)
 {
-	return has_signal_kinds(roles) ? is_listed(roles, "reset_pins", signal)
+	return has_signal_kinds(roles) ? is_listed(roles->info, "reset_pins", signal)
 				       : strcmp(signal, SHIPPED_RESET_PIN) == 0;
+}
+
+bool roles_is_good_when_high(const struct roles *roles, const char *signal)
+{
+	return !is_listed(roles->info, "good_low", signal);
+}
+
+bool roles_starts_high(const struct roles *roles, const char *signal)
+{
+	return is_listed(roles->trace, "high_at_start", signal);
 }
 
 struct roles roles_read(const json_t *info, const json_t *trace)
@@ -67,7 +78,7 @@ struct roles roles_read(const json_t *info, const json_t *trace)
 
 		if (roles_has_kind(&roles, step, SIGNAL_PWM))
 			roles.pwm = step;
-		else if (roles.pwm[0] && is_listed(&roles, "wired", step))
+		else if (roles.pwm[0] && is_listed(info, "wired", step))
 			roles.above_pwm = step;
 	}
 	if (has_signal_kinds(&roles)) {

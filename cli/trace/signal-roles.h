@@ -16,7 +16,13 @@ struct roles {
 
 struct roles roles_read(const json_t *info, const json_t *trace);
 
-/* For SIGNAL_PWM and SIGNAL_ANALOG. */
+/* For SIGNAL_PWM, SIGNAL_ANALOG and SIGNAL_READY. */
 bool roles_has_kind(const struct roles *roles, const char *signal, enum signal_kind kind);
 bool roles_is_step(const struct roles *roles, const char *signal);
 bool roles_is_reset_pin(const struct roles *roles, const char *signal);
+
+/* For a ready input. */
+bool roles_is_good_when_high(const struct roles *roles, const char *signal);
+
+/* Whether the signal is known to have been high before the trace's first edge. */
+bool roles_starts_high(const struct roles *roles, const char *signal);

@@ -12,16 +12,22 @@ static void describe_wait(const struct timeline *timeline, const struct timeline
 		[VERDICT_MET] = "",
 		[VERDICT_SHORT] = "  TOO SHORT",
 		[VERDICT_LATE] = "  LATE",
+		[VERDICT_TIMED_OUT] = "  TIMED OUT",
 	};
+	const struct edge *start = &timeline->edges[wait->from];
+	char rise[CELL_SIZE] = "";
 	char from[CELL_SIZE];
 	char range[CELL_SIZE];
 
-	timeline_describe_edge(&timeline->edges[wait->from], from, sizeof(from));
-	timeline_describe_range(rule->min_us, wait->max_us, range, sizeof(range));
+	timeline_describe_edge(start, from, sizeof(from));
+	timeline_describe_range(wait->min_us, wait->max_us, range, sizeof(range));
+	if (start->rise_us)
+		text_append(rise, sizeof(rise), " (after a rise of %g ms)",
+			    (double)start->rise_us / MILLISECOND);
 	buffer[0] = '\0';
-	text_append(buffer, size, "%9.1f  %-12s %-12s %s%s%s%s",
+	text_append(buffer, size, "%9.1f  %-12s %-12s %s%s%s%s%s",
 		    (double)wait->measured_us / MILLISECOND, from, rule->label, range,
-		    rule->assumed ? " (assumed)" : "", rule->enforced ? "" : " (not enforced)",
+		    rule->assumed ? " (assumed)" : "", timeline_rule_remark(rule), rise,
 		    verdicts[wait->verdict]);
 }
 

@@ -32,7 +32,16 @@ struct timeline_rule timeline_rule_read(const json_t *rule)
 		.since_us = json_integer_value(json_object_get(rule, "since_us")),
 		.assumed = strcmp(value_text(rule, "source"), "datasheet") != 0,
 		.enforced = json_is_true(json_object_get(rule, "enforced")),
+		.min_enforced = json_is_true(json_object_get(rule, "min_enforced")),
+		.timeout = json_is_true(json_object_get(rule, "timeout")),
 	};
+}
+
+const char *timeline_rule_remark(const struct timeline_rule *rule)
+{
+	if (rule->enforced)
+		return "";
+	return rule->min_enforced ? " (maximum not enforced)" : " (not enforced)";
 }
 
 void timeline_describe_edge(const struct edge *edge, char *buffer, size_t size)
@@ -43,10 +52,11 @@ void timeline_describe_edge(const struct edge *edge, char *buffer, size_t size)
 		[EDGE_DUTY] = "change",
 		[EDGE_TRANSFER] = "transfer",
 	};
+	const char *state = edge->good ? "good" : "lost";
 
 	buffer[0] = '\0';
 	text_append(buffer, size, "%s %s", edge->kind == EDGE_DUTY ? "duty" : edge->signal,
-		    verbs[edge->kind]);
+		    edge->ready ? state : verbs[edge->kind]);
 }
 
 void timeline_describe_range(int64_t min_us, int64_t max_us, char *buffer, size_t size)
@@ -107,6 +117,9 @@ static struct edge edge_read(const struct roles *roles, const json_t *event)
 	edge.analog = roles_has_kind(roles, edge.signal, SIGNAL_ANALOG);
 	edge.dims = edge.analog || roles_has_kind(roles, edge.signal, SIGNAL_PWM);
 	edge.kind = edge.transfer ? EDGE_TRANSFER : edge.value > 0 ? EDGE_ON : EDGE_OFF;
+	edge.ready = roles_has_kind(roles, edge.signal, SIGNAL_READY);
+	edge.good =
+		edge.ready && (edge.kind == EDGE_ON) == roles_is_good_when_high(roles, edge.signal);
 	return edge;
 }
 
@@ -134,7 +147,8 @@ static bool is_dimmest(const struct timeline *timeline, const struct roles *role
 
 static void classify_dimming(struct timeline *timeline, const struct roles *roles)
 {
-	bool running = timeline->edge_count >= FULL_TRACE_EDGES;
+	bool running =
+		timeline->edge_count >= FULL_TRACE_EDGES || roles_starts_high(roles, roles->pwm);
 	bool above_is_on = running;
 
 	for (size_t i = 0; i < timeline->edge_count; i++) {
@@ -187,6 +201,9 @@ static void match_rules(struct timeline *timeline, const struct roles *roles, st
 	}
 	if (changes_mode(roles, edge))
 		edge->starts |= rules_at(timeline, "mode change", true);
+	if (edge->kind == EDGE_ON)
+		edge->rise_us = read_ms(
+			json_object_get(json_object_get(roles->info, "rise_ms"), edge->signal));
 }
 
 /* The edge's bit in a code, or 0. */
@@ -258,6 +275,12 @@ static int assign_rows(struct timeline *timeline, const struct roles *roles, con
 				take_row(timeline, name);
 		}
 	}
+	for (size_t i = 0; i < json_array_size(wired); i++) {
+		const char *name = json_string_value(json_array_get(wired, i));
+
+		if (name && roles_has_kind(roles, name, SIGNAL_READY))
+			take_row(timeline, name);
+	}
 	for (size_t i = 0; i < timeline->edge_count; i++) {
 		const int row = take_row(timeline, timeline->edges[i].signal);
 
@@ -306,23 +329,42 @@ void timeline_release(struct timeline *timeline)
 		free(timeline->edges);
 }
 
+static void judge_wait(const struct edge *from, const struct edge *to, struct wait *wait)
+{
+	wait->measured_us = to->at_us - from->at_us - from->rise_us;
+	/* An input may turn good at any time, even while the supply still rises. */
+	if (to->ready) {
+		wait->min_us = 0;
+		wait->measured_us = MAX(wait->measured_us, 0);
+	}
+	if (wait->measured_us < wait->min_us)
+		wait->verdict = VERDICT_SHORT;
+	else if (wait->measured_us > wait->max_us)
+		wait->verdict = to->ready ? VERDICT_TIMED_OUT : VERDICT_LATE;
+}
+
 bool timeline_measure(const struct timeline *timeline, size_t edge, unsigned rule,
 		      struct wait *wait)
 {
-	*wait = (struct wait){ .max_us = timeline->rules[rule].max_us, .first = true };
-	if (timeline->edges[edge].at_us < timeline->rules[rule].since_us)
+	const struct timeline_rule *limits = &timeline->rules[rule];
+	const struct edge *end = &timeline->edges[edge];
+
+	*wait = (struct wait){ .min_us = limits->min_us, .max_us = limits->max_us, .first = true };
+	if (end->at_us < limits->since_us)
 		return false;
+	/* The time-out of "pg good -> video on" limits the time before "pg good", not after it. */
+	if (limits->timeout && !end->ready)
+		wait->max_us = NEVER;
 	for (wait->from = edge; wait->from-- > 0;) {
 		const struct edge *earlier = &timeline->edges[wait->from];
 
+		/* An input that was good, and has turned bad and good again, ends no wait. */
+		if (end->ready && earlier->row == end->row)
+			return false;
 		if (earlier->starts & BIT(rule)) {
-			if (earlier->at_us < timeline->rules[rule].since_us)
+			if (earlier->at_us < limits->since_us)
 				wait->max_us = NEVER;
-			wait->measured_us = timeline->edges[edge].at_us - earlier->at_us;
-			if (wait->measured_us < timeline->rules[rule].min_us)
-				wait->verdict = VERDICT_SHORT;
-			else if (wait->measured_us > wait->max_us)
-				wait->verdict = VERDICT_LATE;
+			judge_wait(earlier, end, wait);
 			return true;
 		}
 		if (earlier->ends & BIT(rule)) {

@@ -13,6 +13,8 @@ struct timeline_rule {
 	int64_t since_us; /* it does not apply to earlier edges */
 	bool assumed;
 	bool enforced;
+	bool min_enforced; /* it may be true even if the maximum is not enforced */
+	bool timeout;      /* the maximum is how long paneld waits for a ready input */
 };
 
 enum edge_kind {
@@ -30,7 +32,10 @@ struct edge {
 	const char *transfer;  /* NULL unless it is one */
 	bool dims;             /* value is a duty */
 	bool analog;           /* it is in volts instead */
+	bool ready;            /* of a ready input */
+	bool good;             /* that input turns good */
 	double value;          /* 0..1 */
+	int64_t rise_us;       /* the waits that start here count from this much later */
 	uint64_t starts, ends; /* a bit for each rule, by its index */
 };
 
@@ -38,7 +43,7 @@ struct edge {
 struct timeline {
 	struct timeline_rule rules[PROFILE_MAX_RULES];
 	unsigned rule_count;
-	const char *rows[PROFILE_MAX_SIGNALS]; /* the wired steps, then other signals with edges */
+	const char *rows[PROFILE_MAX_SIGNALS]; /* wired steps and ready inputs, then the others */
 	unsigned row_count;
 	struct edge *edges; /* oldest first */
 	size_t edge_count;
@@ -48,13 +53,15 @@ enum verdict {
 	VERDICT_MET,
 	VERDICT_SHORT,
 	VERDICT_LATE,
+	VERDICT_TIMED_OUT,
 };
 
 struct wait {
-	size_t from; /* the edge that it counts from */
-	int64_t measured_us;
-	int64_t max_us; /* the rule's, or NEVER: a maximum applies only to the next edge */
-	bool first;     /* no earlier edge ended this wait */
+	size_t from;         /* the edge that it counts from */
+	int64_t measured_us; /* without that edge's rise time */
+	int64_t min_us;      /* the rule's, or 0 if the wait ends at an input */
+	int64_t max_us;      /* the rule's, or NEVER: a maximum applies only to the next edge */
+	bool first;          /* no earlier edge ended this wait */
 	enum verdict verdict;
 };
 
@@ -82,6 +89,9 @@ bool timeline_was_high(const struct edge *edge);
 /* One of panel.info's rules. */
 struct timeline_rule timeline_rule_read(const json_t *rule);
 
-/* These write "vcc on" or "duty change", and ">= 300 ms" or "10..50 ms". */
+/* Empty, or a remark such as " (not enforced)". */
+const char *timeline_rule_remark(const struct timeline_rule *rule);
+
+/* These write "vcc on", "pg good" or "duty change", and ">= 300 ms" or "10..50 ms". */
 void timeline_describe_edge(const struct edge *edge, char *buffer, size_t size);
 void timeline_describe_range(int64_t min_us, int64_t max_us, char *buffer, size_t size);

@@ -8,17 +8,29 @@
 
 #define LIST_SIZE 256
 
-/* The signals that the host drives with a level. */
+/* The signals that the host drives with a level, and the inputs that it waits for. */
 static signal_set checked_signals(const struct profile *profile)
 {
-	return profile_signals(profile, SIGNAL_OUTPUT) | profile_signals(profile, SIGNAL_PWM) |
-	       profile_signals(profile, SIGNAL_PIN);
+	signal_set signals =
+		profile_signals(profile, SIGNAL_PIN) | profile_signals(profile, SIGNAL_READY);
+
+	FOR_EACH_BIT(step, profile_steps(profile, profile->step_count))
+		signals |= profile->signals[step].implicit ? 0 : BIT(step);
+	return signals;
 }
 
 static int refuse_signal(const struct profile *profile, const char *name, struct error *error)
 {
+	const int found = profile_find_signal(profile, name);
 	char names[LIST_SIZE] = "";
 
+	/* Only a kernel backlight takes an output out of the sequence. */
+	if (found >= 0 && profile->signals[found].kind == SIGNAL_OUTPUT &&
+	    profile_find_step(profile, (unsigned)found) < 0)
+		return error_set(error, -EINVAL,
+				 "--map: in this config, backlight takes the place of %s; map "
+				 "backlight, or use --model instead of --config",
+				 name);
 	FOR_EACH_BIT(signal, checked_signals(profile))
 		text_list(names, sizeof(names), profile->signals[signal].name);
 	return error_set(error, -EINVAL, "--map: \"%s\" is none of the signals to verify: %s", name,

@@ -54,7 +54,8 @@ static void add_rules(json_t *checks, const struct rule_checker *checker)
 
 		profile_describe_events(profile, rule->from, check.subject, sizeof(check.subject));
 		profile_describe_events(profile, rule->to, to, sizeof(to));
-		text_append(check.subject, sizeof(check.subject), " -> %s", to);
+		text_append(check.subject, sizeof(check.subject), " -> %s%s", to,
+			    rule->max_not_kept ? " (maximum not enforced)" : "");
 		add_check(checks, &check, &checker->rules[i]);
 	}
 }
@@ -66,7 +67,9 @@ static void add_pwm(json_t *checks, const struct rule_checker *checker)
 	struct check frequency = { "frequency", source, "Hz", 1, "" };
 	struct check duty = { "duty", source, "%", 100, "" };
 
-	text_copy(duty.subject, CELL_SIZE, pwm < 0 ? "pwm" : checker->profile->signals[pwm].name);
+	if (pwm < 0)
+		return;
+	text_copy(duty.subject, CELL_SIZE, checker->profile->signals[pwm].name);
 	text_copy(frequency.subject, CELL_SIZE, duty.subject);
 	add_check(checks, &frequency, &checker->frequency);
 	add_check(checks, &duty, &checker->duty);
@@ -86,9 +89,21 @@ static void add_order(json_t *checks, const struct rule_checker *checker)
 			    signals[signal].name, signals[prerequisite->step].name);
 		add_check(checks, &check, &prerequisite->finding);
 	}
+	FOR_EACH_BIT(input, checker->captured & profile_signals(checker->profile, SIGNAL_READY)) {
+		const struct ready_check *ready = &checker->ready[input];
+		struct check check = { .label = "order", .source = "profile" };
+
+		if (ready->step < 0)
+			continue;
+		text_append(check.subject, sizeof(check.subject), "%s rises only while %s is good",
+			    signals[ready->step].name, signals[input].name);
+		add_check(checks, &check, &ready->finding);
+	}
 	FOR_EACH_BIT(signal, checker->captured & checker->profile->dark_pins) {
 		struct check check = { .label = "order", .source = "profile" };
 
+		if (signals[rule_checker_backlight(checker)].implicit)
+			continue;
 		text_append(check.subject, sizeof(check.subject), "%s changes only while %s is off",
 			    signals[signal].name, signals[rule_checker_backlight(checker)].name);
 		add_check(checks, &check, &checker->dark[signal]);

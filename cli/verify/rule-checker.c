@@ -10,10 +10,29 @@ static int find_prerequisite(const struct rule_checker *checker, unsigned signal
 	const struct profile *profile = checker->profile;
 	const int own_step = profile_find_step(profile, signal);
 
+	if (profile->signals[signal].kind == SIGNAL_READY)
+		return -ENOENT;
 	for (unsigned step = own_step < 0 ? profile->pin_steps : (unsigned)own_step; step-- > 0;)
 		if (checker->captured & BIT(profile->steps[step]))
 			return (int)profile->steps[step];
 	return -ENOENT;
+}
+
+static int find_waiting_step(const struct rule_checker *checker, unsigned input)
+{
+	const struct profile *profile = checker->profile;
+
+	for (unsigned step = profile_steps_before(profile, input); step < profile->step_count;
+	     step++)
+		if (checker->captured & BIT(profile->steps[step]))
+			return (int)profile->steps[step];
+	return -ENOENT;
+}
+
+/* As in "vcc on -> pg good". Its minimum delays the next step, and is no limit for the input. */
+static bool ends_at_input(const struct profile *profile, const struct rule *rule)
+{
+	return rule->to & profile_ready_events(profile);
 }
 
 void rule_checker_init(struct rule_checker *checker, const struct profile *profile,
@@ -32,14 +51,18 @@ void rule_checker_init(struct rule_checker *checker, const struct profile *profi
 	history_clear_times(&checker->history);
 	for (unsigned i = 0; i < profile->rule_count; i++) {
 		const struct rule *rule = &profile->rules[i];
+		const bool to_input = ends_at_input(profile, rule);
+		/* No wire shows when the time-out of "pg good -> video on" starts. */
+		const bool has_max = to_input ? rule->max_us != NEVER : rule_has_deadline(rule);
 
-		checker->rules[i].min = (double)rule->min_us;
-		checker->rules[i].max =
-			rule->max_us == NEVER ? (double)INFINITY : (double)rule->max_us;
+		checker->rules[i].min = to_input ? 0 : (double)rule->min_us;
+		checker->rules[i].max = has_max ? (double)rule->max_us : (double)INFINITY;
 	}
 	for (unsigned signal = 0; signal < PROFILE_MAX_SIGNALS; signal++)
 		checker->prerequisites[signal].step =
 			captured & BIT(signal) ? find_prerequisite(checker, signal) : -ENOENT;
+	FOR_EACH_BIT(input, profile_signals(profile, SIGNAL_READY))
+		checker->ready[input].step = find_waiting_step(checker, input);
 }
 
 unsigned rule_checker_backlight(const struct rule_checker *checker)
@@ -77,17 +100,21 @@ static void measure(struct rule_checker *checker, unsigned index, const struct c
 {
 	const struct rule *rule = &checker->profile->rules[index];
 	const int64_t from_us = history_latest(&checker->history, rule->from);
-	const int64_t wait_us = to->at_us - from_us;
+	int64_t wait_us = to->at_us - from_us;
 	int64_t uncertainty_us = 0;
 
 	if (from_us < 0)
 		return;
+	/* An input may turn good while the supply still rises. */
+	if (ends_at_input(checker->profile, rule))
+		wait_us = MAX(wait_us, 0);
 	FOR_EACH_BIT(event, rule->from)
 		if (checker->history.last_us[event] == from_us)
 			uncertainty_us = maximum ? checker->last[event].after_us + to->before_us
 						 : checker->last[event].before_us + to->after_us;
 	finding_note_margin(&checker->rules[index], to->at_us, (double)wait_us,
-			    (double)(maximum ? rule->max_us - wait_us : wait_us - rule->min_us),
+			    (double)(maximum ? rule->max_us - wait_us
+					     : wait_us - (int64_t)checker->rules[index].min),
 			    (double)(uncertainty_us + sample_us(checker)));
 }
 
@@ -96,6 +123,31 @@ static bool has_end_signal(const struct rule_checker *checker, unsigned rule)
 {
 	return checker->known &
 	       BIT((unsigned)__builtin_ctzll(checker->profile->rules[rule].to) / 2);
+}
+
+static bool is_overdue(const struct rule_checker *checker, unsigned index, int64_t now_us)
+{
+	const struct rule *rule = &checker->profile->rules[index];
+
+	return now_us - history_latest(&checker->history, rule->from) > rule->max_us;
+}
+
+/* A time-out runs from the output's rise until the input is good or the output falls again. */
+static void follow_timeout(struct rule_checker *checker, unsigned index,
+			   const struct change *change, event_set events)
+{
+	const struct rule *rule = &checker->profile->rules[index];
+	const unsigned input = (unsigned)__builtin_ctzll(rule->to) / 2;
+	const bool arrives = events & rule->to;
+	const bool output_falls = events & rule->from >> 1;
+
+	if (events & rule->from && has_end_signal(checker, index) && !is_high(checker, input)) {
+		checker->running_timeouts |= BIT(index);
+	} else if (checker->running_timeouts & BIT(index) && (arrives || output_falls)) {
+		checker->running_timeouts &= ~BIT(index);
+		if (arrives || is_overdue(checker, index, change->at_us))
+			measure(checker, index, change, rule->max_us != NEVER);
+	}
 }
 
 static void record(struct rule_checker *checker, const struct change *change, event_set ends,
@@ -110,7 +162,9 @@ static void record(struct rule_checker *checker, const struct change *change, ev
 	};
 
 	for (unsigned rule = 0; rule < checker->profile->rule_count; rule++)
-		if (checker->profile->rules[rule].to & ends)
+		if (ends_at_input(checker->profile, &checker->profile->rules[rule]))
+			follow_timeout(checker, rule, change, ends);
+		else if (checker->profile->rules[rule].to & ends)
 			measure(checker, rule, change, false);
 	history_record(&checker->history, checker->profile, &action, change->at_us);
 	FOR_EACH_BIT(rule, armed & ~checker->history.running_maximums)
@@ -161,6 +215,11 @@ static void record_edge(struct rule_checker *checker, const struct change *chang
 	if (profile->dark_pins & bit && checker->known & BIT(rule_checker_backlight(checker)))
 		finding_note_verdict(&checker->dark[change->signal], change->at_us,
 				     !is_high(checker, rule_checker_backlight(checker)));
+	FOR_EACH_BIT(input, profile_signals(profile, SIGNAL_READY) & checker->known)
+		if (checker->ready[input].step == (int)change->signal &&
+		    change->kind == CHANGE_RISE)
+			finding_note_verdict(&checker->ready[input].finding, change->at_us,
+					     is_high(checker, input));
 	if (code_bit(checker, change->signal))
 		record_code(checker, change, events);
 	else
@@ -231,26 +290,30 @@ static void check_change(struct rule_checker *checker, struct change change)
 	apply(checker, &change);
 }
 
+/* A step has an even rank. An option pin or a ready input has the odd rank before its step. */
+static int rank_of(const struct profile *profile, unsigned signal)
+{
+	const int step = profile_find_step(profile, signal);
+
+	if (profile->signals[signal].kind == SIGNAL_READY)
+		return 2 * (int)profile_steps_before(profile, signal) - 1;
+	return step < 0 ? 2 * (int)profile->pin_steps - 1 : 2 * step;
+}
+
 /* Changes in one sample are taken in the order of the profile's sequence. */
 static bool comes_before(const struct rule_checker *checker, const struct change *a,
 			 const struct change *b)
 {
-	const struct profile *profile = checker->profile;
-	const struct change *const pair[] = { a, b };
-	int ranks[2];
-
 	if (a->at_us != b->at_us)
 		return a->at_us < b->at_us;
 	if (a->signal == b->signal)
 		return false;
 	if (a->kind != b->kind)
 		return a->kind < b->kind;
-	for (size_t i = 0; i < ARRAY_SIZE(pair); i++) {
-		const int step = profile_find_step(profile, pair[i]->signal);
 
-		ranks[i] = step < 0 ? 2 * (int)profile->pin_steps - 1 : 2 * step;
-	}
-	return a->kind == CHANGE_FALL ? ranks[0] > ranks[1] : ranks[0] < ranks[1];
+	const int distance =
+		rank_of(checker->profile, b->signal) - rank_of(checker->profile, a->signal);
+	return a->kind == CHANGE_FALL ? distance < 0 : distance > 0;
 }
 
 static struct change *queue_at(struct rule_checker *checker, size_t index)
@@ -285,13 +348,9 @@ void rule_checker_advance(struct rule_checker *checker, int64_t until_us)
 void rule_checker_finish(struct rule_checker *checker, int64_t end_us)
 {
 	rule_checker_advance(checker, NEVER);
-	FOR_EACH_BIT(index, checker->history.running_maximums) {
-		const struct rule *rule = &checker->profile->rules[index];
-
-		if (has_end_signal(checker, index) &&
-		    end_us - history_latest(&checker->history, rule->from) > rule->max_us)
+	FOR_EACH_BIT(index, checker->history.running_maximums | checker->running_timeouts)
+		if (has_end_signal(checker, index) && is_overdue(checker, index, end_us))
 			measure(checker, index, &(struct change){ .at_us = end_us }, true);
-	}
 	FOR_EACH_BIT(signal, checker->captured) {
 		struct prerequisite *prerequisite = &checker->prerequisites[signal];
 

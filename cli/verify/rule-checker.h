@@ -30,6 +30,12 @@ struct prerequisite {
 	struct finding finding;
 };
 
+/* The nearest captured step that waits for a ready input may rise only while that is good. */
+struct ready_check {
+	int step; /* that step's signal, or -ENOENT */
+	struct finding finding;
+};
+
 struct rule_checker {
 	const struct profile *profile;
 	signal_set captured;
@@ -39,9 +45,11 @@ struct rule_checker {
 	struct finding frequency, duty;          /* in Hz, and in parts of 1 */
 	struct prerequisite prerequisites[PROFILE_MAX_SIGNALS];
 	struct finding dark[PROFILE_MAX_SIGNALS]; /* for the profile's dark_pins */
+	struct ready_check ready[PROFILE_MAX_SIGNALS];
 
 	struct history history;
 	signal_set known;
+	uint64_t running_timeouts; /* a bit for each rule whose ready input is still awaited */
 	struct change last[EVENT_COUNT];
 	struct pin_code code;
 	int64_t earlier_auto_blank_us;

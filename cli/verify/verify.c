@@ -70,12 +70,15 @@ static void set_level(struct verification *verification, unsigned signal, int64_
 		rule_checker_post(&verification->checker, &change);
 }
 
-/* x and z count as off. */
+/* x and z count as off. A ready input counts as high while it is good. */
 static int set_value(struct verification *verification, unsigned signal, int64_t at_ns,
 		     double value, struct error *error)
 {
 	const struct channel_map *map = &verification->map;
+	const struct signal *described = &verification->config.profile.signals[signal];
 	const bool by_duty = map->by_duty & BIT(signal);
+	const bool good_low = described->kind == SIGNAL_READY && !described->level;
+	const bool inverted = !!(map->inverted & BIT(signal)) != good_low;
 
 	if (value < 0 || value > 1 || (!by_duty && value > 0 && value < 1))
 		return error_set(error, -ERANGE, "%s is %g; export it as a digital channel",
@@ -83,8 +86,7 @@ static int set_value(struct verification *verification, unsigned signal, int64_t
 	if (by_duty)
 		pwm_decoder_set_duty(&verification->decoder, at_ns, isnan(value) ? 0 : value);
 	else
-		set_level(verification, signal, at_ns,
-			  value == (map->inverted & BIT(signal) ? 0 : 1));
+		set_level(verification, signal, at_ns, value == (inverted ? 0 : 1));
 	return 0;
 }
 

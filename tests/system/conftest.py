@@ -8,7 +8,7 @@ import tempfile
 import pytest
 
 sys.path.append(str(pathlib.Path(__file__).resolve().parent / "support"))
-pytest.register_assert_rewrite("broker", "daemon", "harness", "rpc")
+pytest.register_assert_rewrite("broker", "daemon", "harness", "rpc", "traces")
 
 from broker import Broker  # noqa: E402
 from daemon import QUICK, Daemon  # noqa: E402
