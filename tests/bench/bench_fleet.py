@@ -42,7 +42,7 @@ def command(broker: Broker, ids: set[str], setting: str) -> None:
 
 
 def run(rig: Rig, arguments: argparse.Namespace) -> None:
-    models = sorted(path.stem for path in harness.PROFILE_DIR.glob("*.conf"))
+    models = sorted(path.stem for path in harness.PROFILE_DIR.glob("V*.conf"))  # Chi Mei
     ids = {f"p{number}" for number in range(arguments.panels)}
     broker = rig.start_broker()
 
