@@ -1,5 +1,6 @@
 /* A config file, for the module that it names or else for any. */
 #include "lib/config/load.h"
+#include "lib/model/dimming.h"
 #include "tests/fuzz/support/rig.h"
 #include "tests/fuzz/support/support.h"
 

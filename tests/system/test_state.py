@@ -150,7 +150,8 @@ WHOLE = (b'{"format":1,"settings":{"power":"on","brightness":40},'
     (b'"format":1', b'"format":"one"'), (b'"brightness":40}', b'"brightness":900}'),
     (b'"inverter"', b'"gremlin"'), (b'"broken"', b'"bro\xffken"'), (b'"since":0', b'"since":-1'),
     (b'{"code":"inverter","message":"broken"}', b"7"), (b'"daily on"', b'"daily on","never"'),
-    (b'"daily on"]', b'"daily on"'), (b"7.0", b"1e999"), (b"7.0", b"NaN"), (b'"time":0', b'"time":x'),
+    (b'"daily on"]', b'"daily on"'), (b"7.0", b"1e999"), (b"7.0", b"NaN"),
+    (b'"time":0', b'"time":x'),
     (b'"faults":2', b'"faults":"2"'), (b'"surface":true', b'"surface":1'), (b"true}}", b"tr"),
 ])
 def test_one_damaged_field_loses_nothing_else(make_daemon, folder, good, bad):
@@ -183,8 +184,10 @@ def test_a_loss_is_shown_until_it_is_cleared(make_daemon):
 @pytest.mark.parametrize("how", ["reload", "restart"])
 def test_another_module_has_its_own_lamp_hours(make_daemon, how):
     def hours_with(model, serial=None):
-        daemon.write_config(f"[panel]\nmodel = {model}\n" + (f"serial = {serial}" if serial else ""))
-        status = daemon.rpc.call("panel.reload") if how == "reload" else daemon.restart().rpc.status()
+        line = f"serial = {serial}" if serial else ""
+        daemon.write_config(f"[panel]\nmodel = {model}\n{line}")
+        status = (daemon.rpc.call("panel.reload") if how == "reload" else
+                  daemon.restart().rpc.status())
         return status["backlight_hours"], status["lamp_starts"], status["power_cycles"]
 
     daemon = make_daemon(f"[panel]\nmodel = {MODEL}\n", model=None, start=False)

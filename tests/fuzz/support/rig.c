@@ -23,6 +23,10 @@ void rig_init(struct rig *rig, const struct config *config)
 	*rig = (struct rig){ .now_us = HOUR };
 	panel_init(&rig->panel, config, (struct event_sink){ refuse_trouble, NULL });
 	panel_adopt(&rig->panel, &found, rig->now_us);
+	/* A dark panel waits for its thermometers. No limit is below this reading. */
+	for (enum sensor sensor = 0; sensor < TEMPERATURES; sensor++)
+		if (config->policy.sensors[sensor][0])
+			sensors_feed(panel_sensors(&rig->panel), config, sensor, -40, rig->now_us);
 }
 
 static void transfer(struct rig *rig, const struct action *action)
