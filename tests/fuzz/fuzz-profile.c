@@ -17,7 +17,7 @@ static void invent_rule(char *line, size_t size, unsigned seed)
 		"vbl off",        "pwm on",      "pwm off",      "blon on",     "blon off",
 		"gv_mode change", "men on",      "ld_en change", "duty change", "fault check",
 		"pin code",       "pin command", "i2c transfer", "mode change", "video valid",
-		"picture valid",
+		"picture valid",  "pg good",
 	};
 	static const char *const waits[] = { "0ms",      "5ms",       "400ms",  "60s",
 					     "0ms..0ms", "1ms..40ms", "0ms..2s" };

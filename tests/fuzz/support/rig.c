@@ -104,7 +104,9 @@ static void require_power_cycle(const struct config *config)
 		rig_settle(&rig);
 		REQUIRE(rig.panel.settled);
 		REQUIRE(panel_is_lit(&rig.panel) == (power == POWER_ON));
-		REQUIRE((rig.panel.history.high == 0) == (power == POWER_OFF));
+		REQUIRE((rig.panel.history.high == 0) ==
+			(power == POWER_OFF ||
+			 (power == POWER_STANDBY && !config_has_standby(config))));
 	}
 }
 
