@@ -132,6 +132,17 @@ static bool same_wait(const struct rule *a, const struct rule *b)
 	       a->max_us == b->max_us;
 }
 
+/* A new rise time moves the start of the waits that count from that output. */
+static event_set changed_rises(const struct profile *old, const struct profile *new)
+{
+	event_set rises = 0;
+
+	for (unsigned i = 0; i < new->signal_count; i++)
+		if (old->signals[i].rise_us != new->signals[i].rise_us)
+			rises |= BIT(event_edge(i, true));
+	return rises;
+}
+
 /* Notes since when each new rule holds, so that older edges in the trace are not judged by it. */
 static void date_rules(struct reload *reload)
 {
@@ -142,7 +153,8 @@ static void date_rules(struct reload *reload)
 	for (struct rule *rule = new->rules; rule < new->rules + new->rule_count; rule++) {
 		rule->since_us = now_us;
 		for (unsigned i = 0; i < old->rule_count && !reload->rewire; i++)
-			if (same_wait(rule, &old->rules[i]))
+			if (same_wait(rule, &old->rules[i]) &&
+			    !(rule->from & changed_rises(old, new)))
 				rule->since_us = old->rules[i].since_us;
 	}
 }

@@ -239,6 +239,7 @@ int driver_open(struct driver *driver, hw_opener *open, const struct predecessor
 					      own->store_record, own->data },
 		     &record);
 	video_switch_reset(driver->video_switch, found.high & config_video_switch(driver->config));
+	trace_start(&driver->trace, &driver->config->profile, found.high);
 	panel_adopt(driver->panel, &found, clock_now());
 	return 0;
 }

@@ -9,7 +9,7 @@ static uint8_t intern(struct trace *trace, const struct signal *signal)
 		    strcmp(trace->signals[i].name, signal->name) == 0)
 			return i;
 	if (trace->signal_count == TRACE_MAX_SIGNALS)
-		trace->total = trace->signal_count = 0;
+		trace->high_at_start = trace->total = trace->signal_count = 0;
 	trace->signals[trace->signal_count] = *signal;
 	return trace->signal_count++;
 }
@@ -18,6 +18,17 @@ void trace_add(struct trace *trace, const struct signal *signal, struct trace_en
 {
 	entry.signal = intern(trace, signal);
 	trace->entries[trace->total++ % TRACE_LENGTH] = entry;
+	if (trace->total > TRACE_LENGTH)
+		trace->high_at_start = 0;
+}
+
+void trace_start(struct trace *trace, const struct profile *profile, signal_set high)
+{
+	if (trace->total > 0)
+		return;
+	trace->high_at_start = trace->signal_count = 0;
+	FOR_EACH_BIT(signal, high)
+		trace->high_at_start |= BIT(intern(trace, &profile->signals[signal]));
 }
 
 const struct trace_entry *trace_get(const struct trace *trace, unsigned index)

@@ -85,6 +85,15 @@ static json_t *describe_rise_times(const struct profile *profile)
 	return times;
 }
 
+static signal_set good_low_inputs(const struct profile *profile)
+{
+	signal_set inputs = 0;
+
+	FOR_EACH_BIT(input, profile_inputs(profile))
+		inputs |= profile->signals[input].level ? 0 : BIT(input);
+	return inputs;
+}
+
 static json_t *describe_reset_register(const struct profile *profile)
 {
 	const struct function *mode = &profile->functions[SETTING_MODE];
@@ -183,6 +192,7 @@ json_t *info_to_json(const struct config *config, bool simulated)
 	json_object_set_new(info, "kernel_owned", json_boolean(config_is_kernel_owned(config)));
 	json_object_set_new(info, "rise_ms", describe_rise_times(profile));
 	json_object_set_new(info, "signals", describe_kinds(profile));
+	json_object_set_new(info, "good_low", describe_set(profile, good_low_inputs(profile)));
 	json_object_set_new(info, "standby",
 			    describe_signals(profile, profile->steps, profile->standby_steps));
 	json_object_set_new(info, "reset_pins", describe_set(profile, profile->reset_pins));

@@ -58,6 +58,19 @@ static void describe_kinds(const struct trace *trace, struct buffer *out)
 	}
 }
 
+static void describe_start(const struct trace *trace, struct buffer *out)
+{
+	const char *comma = "";
+
+	FOR_EACH_BIT(signal, trace->high_at_start) {
+		char text[64];
+
+		snprintf(text, sizeof(text), "%s\"%s\"", comma, trace->signals[signal].name);
+		buffer_add(out, text);
+		comma = ",";
+	}
+}
+
 void trace_to_json(const struct trace *trace, struct buffer *out)
 {
 	const struct trace_entry *entry = NULL;
@@ -69,5 +82,7 @@ void trace_to_json(const struct trace *trace, struct buffer *out)
 	}
 	buffer_add(out, "],\"signals\":{");
 	describe_kinds(trace, out);
-	buffer_add(out, "}}");
+	buffer_add(out, "},\"high_at_start\":[");
+	describe_start(trace, out);
+	buffer_add(out, "]}");
 }

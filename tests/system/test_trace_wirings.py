@@ -115,7 +115,7 @@ def test_verify_counts_a_wait_from_the_end_of_the_rise(own, ms, result):
     assert (found["result"], found["worst"]) == (result, ms - 30)
 
 
-@pytest.mark.parametrize("level", ["high"])
+@pytest.mark.parametrize("level", ["high", "low"])
 @pytest.mark.parametrize("config", ["", SLOW_SUPPLY])
 def test_a_ready_input_is_traced_and_verifies(make_daemon, own, level, config):
     daemon = make_daemon(config, model=own(READY.format(level=level, timeout="200ms")))
@@ -201,3 +201,17 @@ def test_generic_shows_only_what_is_wired(make_daemon, wiring, rows):
     assert {*re.findall(r"wire 1 . (\S+)", daemon.panelctl("trace", "--vcd").stdout)} == rows
     if "video" not in rows:
         assert not having(own_checks(daemon), "fail")
+
+
+def test_a_new_rise_time_does_not_apply_to_earlier_edges(make_daemon):
+    config = QUICK + "[wiring]\nvcc = A\nvideo = B\npwm = chip:0\nblon = C\n"
+    daemon = make_daemon(config)
+    daemon.rpc.set(power="on")
+    daemon.write_config(config.replace("= A", "= A rise=2s"))
+    daemon.rpc.call("panel.reload")
+    assert " T2 " not in table(daemon) and " T5 " in table(daemon)
+
+
+def test_the_trace_knows_what_was_high_at_the_start(make_daemon):
+    rpc = make_daemon("[wiring]\nvideo = command\n", model="generic").rpc
+    assert rpc.call("panel.trace")["high_at_start"] == ["video"]
