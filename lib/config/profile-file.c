@@ -67,6 +67,7 @@ static const struct key keys[] = {
 	{ "video", "stereo_vertical_total", key_span, PROFILE(video.stereo_vertical_total),
 	  .unit = "", .max = 16384 },
 	{ "video", "jeida_pin", key_strap_pin, PROFILE(straps[STRAP_JEIDA]) },
+	{ "video", "vesa_pin", key_inverted_strap_pin, PROFILE(straps[STRAP_JEIDA]) },
 	{ "video", "8bit_pin", key_strap_pin, PROFILE(straps[STRAP_8BIT]) },
 	{ "video", "50hz_pin", key_strap_pin, PROFILE(straps[STRAP_50HZ]) },
 };

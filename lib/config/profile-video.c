@@ -13,6 +13,17 @@ int key_strap_pin(const struct assignment *assignment, struct error *error)
 	return profile_require_pin(assignment->target, assignment->value, assignment->field, error);
 }
 
+int key_inverted_strap_pin(const struct assignment *assignment, struct error *error)
+{
+	struct profile *profile = assignment->target;
+	const signal_set *pin = assignment->field;
+	const int r = *pin ? error_set(error, -EINVAL, "give jeida_pin or vesa_pin, not both")
+			   : key_strap_pin(assignment, error);
+
+	profile->inverted_straps |= *pin;
+	return r;
+}
+
 int key_span(const struct assignment *assignment, struct error *error)
 {
 	const struct key *key = assignment->key;

@@ -145,10 +145,11 @@ int key_strap(const struct assignment *assignment, struct error *error)
 {
 	struct config *config = assignment->field;
 	const signal_set pin = config->profile.straps[assignment->key->min];
-	const int high = value_choice(assignment->value, assignment->key->choices, error);
+	const int choice = value_choice(assignment->value, assignment->key->choices, error);
+	const bool high = (choice == 1) != !!(pin & config->profile.inverted_straps);
 
-	if (high < 0)
-		return high;
+	if (choice < 0)
+		return choice;
 	if (!pin)
 		return error_set(error, -EINVAL,
 				 "%s has no pin to choose this with; remove the key",

@@ -161,6 +161,7 @@ struct profile {
 
 	struct video_limits video;
 	signal_set straps[STRAP_COUNT];
+	signal_set inverted_straps; /* these have that meaning when low */
 
 	struct ratings ratings;
 };

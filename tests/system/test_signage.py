@@ -107,7 +107,10 @@ def test_samsungs_analogue_input_spans_0_to_3_3_volts(make_daemon):
     assert [value for _, signal, value in rpc.trace() if signal == "i_pwm"] == [3.3, 0]
 
 
-def test_boes_sellvds_is_high_for_jeida(make_daemon):
-    rpc = make_daemon("[video]\nmapping = jeida\n", model=BOE).rpc
+@pytest.mark.parametrize("model, mapping, level", [
+    (SAMSUNG, "vesa", 1), (SAMSUNG, "jeida", 0), (BOE, "vesa", 0), (BOE, "jeida", 1)])
+def test_the_mapping_sets_the_option_pin(make_daemon, model, mapping, level):
+    (pin,) = SIGNAGE_MODULES[model].pins
+    rpc = make_daemon(f"[video]\nmapping = {mapping}\n", model=model).rpc
     rpc.set(power="standby")
-    assert facts.levels(rpc.trace())["sellvds"] == 1
+    assert facts.levels(rpc.trace())[pin] == level
