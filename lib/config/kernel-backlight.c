@@ -15,15 +15,18 @@ int kernel_backlight_add_signal(struct profile *profile, struct error *error)
 	return (int)profile->signal_count++;
 }
 
-/* The PWM, and "blon" or else the last step. */
+/* The PWM, and "blon" or else the last step. Without either, no step is known to be a backlight. */
 static signal_set replaced_steps(const struct profile *profile)
 {
 	const int blon = profile_find_signal(profile, "blon");
 	const bool has_blon = blon >= 0 && profile_find_step(profile, (unsigned)blon) >=
 						   (int)profile->standby_steps;
+	const signal_set pwm = profile_signals(profile, SIGNAL_PWM);
+	const unsigned last = profile->steps[profile->step_count - 1];
 
-	return profile_signals(profile, SIGNAL_PWM) |
-	       BIT(has_blon ? (unsigned)blon : profile->steps[profile->step_count - 1]);
+	if (has_blon)
+		return pwm | BIT((unsigned)blon);
+	return pwm || profile->signals[last].implicit ? pwm | BIT(last) : 0;
 }
 
 static event_set both_edges(signal_set signals)
@@ -49,11 +52,15 @@ static bool is_between(const struct rule *rule, signal_set replaced)
 	       move_edges(rule->from, replaced, 0) == move_edges(rule->to, replaced, 0);
 }
 
-/* The new step stands where the later of the two stood. */
+/* The new step stands where the later of the two stood, or else last. */
 static void replace_in_sequence(struct profile *profile, signal_set replaced, unsigned backlight)
 {
 	unsigned count = 0;
 
+	if (!replaced) {
+		profile->steps[profile->step_count++] = backlight;
+		return;
+	}
 	for (unsigned step = 0; step < profile->step_count; step++) {
 		const unsigned signal = profile->steps[step];
 

@@ -112,3 +112,11 @@ def test_a_profile_needs_no_dummy_signal(make, signals, sequence, order):
                                    [f"{name} off" for name in reversed(order)])
     assert set(daemon.rpc.call("panel.info")["signals"]) == set(order)
     assert "[" not in daemon.run("--check").stdout
+
+
+def test_a_kernel_backlight_does_not_replace_another_output(make):
+    rpc = make("[module]\nmodel = own\n[signals]\nvcc = output\ndisp = output\n"
+               "[sequence]\nstandby = vcc\non = disp\n",
+               "[wiring]\nvcc = A\ndisp = B\nbacklight = auto\n").rpc
+    rpc.set(power="on")
+    assert outputs(rpc) == ["vcc on", "disp on", "backlight on"]
