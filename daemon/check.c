@@ -42,6 +42,20 @@ static const char *place_of(const struct config *config, unsigned signal)
 	return where[0] ? where : "simulated";
 }
 
+/* The plan takes each ready input to be good as soon as it is needed. */
+static void print_awaited(const struct config *config, struct history *history,
+			  const struct action *action, int64_t now_us)
+{
+	const struct profile *profile = &config->profile;
+
+	FOR_EACH_BIT(good, history_awaited(history, profile, action->events)) {
+		history->not_ready &= ~BIT(good);
+		history->last_us[good] = now_us;
+		print_line("  %6s     %-9s %-4s %s (paneld waits for this)", "",
+			   profile->signals[good / 2].name, "good", place_of(config, good / 2));
+	}
+}
+
 static void print_sequence(const struct config *config, const char *title, struct history *history,
 			   unsigned steps)
 {
@@ -51,18 +65,22 @@ static void print_sequence(const struct config *config, const char *title, struc
 
 	printf("\n%s\n", title);
 	history_clear_times(history);
+	FOR_EACH_BIT(input, profile_signals(profile, SIGNAL_READY) & config->wiring.wired)
+		history->not_ready |= steps ? BIT(event_edge(input, true)) : 0;
 	route_init(&route, profile, history->high);
 	route_add_steps(&route, steps, profile_default_pins(profile) & config->wiring.wired,
 			DUTY_FULL);
 	for (unsigned i = 0; i < route.count; i++) {
 		const struct action *action = &route.actions[i];
-		const int64_t ready_us = history_earliest(history, profile, action->events);
 
+		print_awaited(config, history, action, now_us);
+
+		const int64_t ready_us = history_earliest(history, profile, action->events);
 		now_us = MAX(now_us, ready_us);
 		history_record(history, profile, action, now_us);
 		if (profile->signals[action->signal].implicit)
 			continue;
-		print_line("  %6g ms  %-8s %-4s %s", (double)now_us / MILLISECOND,
+		print_line("  %6g ms  %-9s %-4s %s", (double)now_us / MILLISECOND,
 			   profile->signals[action->signal].name, action->value ? "on" : "off",
 			   place_of(config, action->signal));
 	}

@@ -99,36 +99,61 @@ static void add_rise_chains(struct profile *profile, const struct event_order *u
 	}
 }
 
-/* After "STEP on -> INPUT good", the next step waits for that input and for the rule's minimum. */
-static uint64_t add_ready_chains(struct profile *profile)
+/* Whether a maximum limits the time from before this step's rise until it or a later one. */
+static bool is_within_deadline(const struct profile *profile, unsigned step)
+{
+	for (const struct rule *rule = profile->rules; rule < profile->rules + profile->rule_count;
+	     rule++)
+		if (rule_has_deadline(rule) && profile_first_rise(profile, rule->from) < step &&
+		    profile_first_rise(profile, rule->to) >= step)
+			return true;
+	return false;
+}
+
+/*
+ * After "STEP on -> INPUT good", what follows waits for that input and for the rule's minimum. If
+ * the input is not wired, it waits for the whole time-out, unless that could break a maximum.
+ */
+static bool add_ready_chain(struct profile *profile, signal_set wired, const struct rule *rule)
+{
+	const unsigned next = profile_first_rise(profile, rule->from) + 1;
+	const unsigned good = (unsigned)__builtin_ctzll(rule->to);
+	const bool waits_for_timeout = !(wired & BIT(good / 2)) && rule->max_us != NEVER &&
+				       !is_within_deadline(profile, next);
+	const signal_set pins =
+		next == profile->pin_steps ? profile_signals(profile, SIGNAL_PIN) : 0;
+	bool fits = true;
+
+	if (next >= profile->step_count)
+		return true;
+	FOR_EACH_BIT(signal, pins | BIT(profile->steps[next]))
+		fits = fits && add_chain(profile, rule, good, event_edge(signal, true), 0) &&
+		       add_chain(profile, rule, (unsigned)__builtin_ctzll(rule->from),
+				 event_edge(signal, true),
+				 waits_for_timeout ? rule->max_us : rule->min_us);
+	return fits;
+}
+
+static uint64_t add_ready_chains(struct profile *profile, signal_set wired)
 {
 	uint64_t left_out = 0;
 
-	for (unsigned i = 0; i < profile->rule_count; i++) {
-		const struct rule *rule = &profile->rules[i];
-		const unsigned next = profile_first_rise(profile, rule->from) + 1;
-
-		if (!(rule->to & profile_ready_events(profile)) || next >= profile->step_count)
-			continue;
-
-		const unsigned edge = event_edge(profile->steps[next], true);
-		if (!add_chain(profile, rule, (unsigned)__builtin_ctzll(rule->to), edge, 0) ||
-		    !add_chain(profile, rule, (unsigned)__builtin_ctzll(rule->from), edge,
-			       rule->min_us))
+	for (unsigned i = 0; i < profile->rule_count; i++)
+		if (profile->rules[i].to & profile_ready_events(profile) &&
+		    !add_ready_chain(profile, wired, &profile->rules[i]))
 			left_out |= BIT(i);
-	}
 	return left_out;
 }
 
 _Static_assert(PROFILE_MAX_CHAINS >= PROFILE_MAX_SIGNALS, "each output may have a rise time");
 
-uint64_t rules_make_chains(struct profile *profile, const struct event_order *up,
+uint64_t rules_make_chains(struct profile *profile, signal_set wired, const struct event_order *up,
 			   const struct event_order *down)
 {
 	profile->chain_count = 0;
 	add_rise_chains(profile, up);
 
-	uint64_t left_out = add_ready_chains(profile);
+	uint64_t left_out = add_ready_chains(profile, wired);
 
 	left_out |= add_chains(profile, up);
 	return left_out | add_chains(profile, down);

@@ -10,5 +10,5 @@
 #include "lib/config/event-order.h"
 
 /* Replaces the profile's chains. Returns a bit for each rule whose chains did not fit. */
-uint64_t rules_make_chains(struct profile *profile, const struct event_order *up,
+uint64_t rules_make_chains(struct profile *profile, signal_set wired, const struct event_order *up,
 			   const struct event_order *down);

@@ -253,7 +253,7 @@ int rules_prepare(struct config *config, struct error *error)
 	event_order_init(&up, profile, true);
 	event_order_init(&down, profile, false);
 
-	const uint64_t left_out = rules_make_chains(profile, &up, &down);
+	const uint64_t left_out = rules_make_chains(profile, config->wiring.wired, &up, &down);
 	const uint64_t missed = find_all_misses(profile, 0) |
 				find_all_misses(profile, profile_signals(profile, SIGNAL_PIN) &
 								 config->wiring.wired);

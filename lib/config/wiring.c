@@ -259,6 +259,25 @@ static void record_lines(struct wiring *wiring, const struct ini *ini)
 	}
 }
 
+static int check_ready_inputs(const struct config *config, struct error *error)
+{
+	const struct profile *profile = &config->profile;
+	event_set named = 0;
+
+	for (unsigned i = 0; i < profile->rule_count; i++)
+		named |= profile->rules[i].from | profile->rules[i].to;
+	FOR_EACH_BIT(input, profile_signals(profile, SIGNAL_READY) & config->wiring.wired)
+		if (!(named & BIT(event_edge(input, true))))
+			return error_set(
+				error, -EINVAL,
+				"no rule of %s names the ready input %s, so nothing would wait "
+				"for it; add a rule such as \"vcc on -> %s good\", or make it a "
+				"sense input",
+				profile->model, profile->signals[input].name,
+				profile->signals[input].name);
+	return 0;
+}
+
 int wiring_finish(struct config *config, const struct ini *ini, bool simulate, struct error *error)
 {
 	const struct profile *profile = &config->profile;
@@ -273,10 +292,11 @@ int wiring_finish(struct config *config, const struct ini *ini, bool simulate, s
 			if (profile->signals[i].kind != SIGNAL_ANALOG &&
 			    !profile->signals[i].implicit)
 				config->wiring.wired |= BIT(i);
-		return 0;
+		return check_ready_inputs(config, error);
 	}
 	return kernel_backlight_replace_steps(config, error) < 0 ||
-			       check_complete(config, ini, error) < 0
+			       check_complete(config, ini, error) < 0 ||
+			       check_ready_inputs(config, error) < 0
 		       ? error_prefix(error, -EINVAL, "%s", ini->path)
 		       : 0;
 }

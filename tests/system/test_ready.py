@@ -73,6 +73,7 @@ def test_an_input_that_never_comes_does_not_block_off(make):
     daemon = make(PROFILE.format(level="high", rules=DEADLINES + WAIT))
     daemon.rpc.inject("pg", 0)
     daemon.rpc.set(power="on", wait=False)
+    daemon.rpc.wait_level("vcc", 1)
     daemon.rpc.set(power="off")
     assert outputs(daemon.rpc) == ["vcc on", "vcc off"]
     assert "T2" in daemon.run("--check").stdout.split("cannot keep")[1]
@@ -120,3 +121,33 @@ def test_a_kernel_backlight_does_not_replace_another_output(make):
                "[wiring]\nvcc = A\ndisp = B\nbacklight = auto\n").rpc
     rpc.set(power="on")
     assert outputs(rpc) == ["vcc on", "disp on", "backlight on"]
+
+
+def test_an_input_that_is_not_wired_gets_its_whole_timeout(make):
+    rpc = make(PROFILE.format(level="high", rules=TIMEOUT_FROM_SUPPLY),
+               "[wiring]\nvcc = A\nvideo = B\nblon = C\n").rpc
+    rpc.set(power="on")
+    (vcc_us, _, _), (video_us, _, _), _ = rpc.trace()
+    assert video_us - vcc_us >= 200_000
+
+
+def test_option_pins_wait_for_the_supply_to_be_good(make):
+    profile = PROFILE.format(level="high\nsel = pin, high",
+                             rules=TIMEOUT_FROM_SUPPLY.replace("200ms", "60s"))
+    rpc = make(profile.replace("vcc, video", "vcc, pins, video")).rpc
+    rpc.inject("pg", 0)
+    rpc.set(power="on", wait=False)
+    assert rpc.wait_until(step="pg good") and outputs(rpc) == ["vcc on"]
+    rpc.inject("pg", 1)
+    rpc.wait_until(phase="on")
+    assert outputs(rpc) == ["vcc on", "sel on", "video on", "blon on"]
+
+
+def test_an_input_that_no_rule_names_is_refused(make):
+    result = make(PROFILE.format(level="high", rules=""), start=False).run("--check")
+    assert result.returncode != 0 and "no rule" in result.stderr
+
+
+def test_check_shows_the_wait_for_an_input(make):
+    plan = make(PROFILE.format(level="high", rules=WAIT), start=False).run("--check").stdout
+    assert " ".join(plan.split()).count("pg good simulated (paneld waits for this) 30 ms video on")
