@@ -105,6 +105,16 @@ int key_signal(const struct assignment *assignment, struct error *error)
 	return r;
 }
 
+/* For a signal in [sequence] that cannot be a step there. */
+static const char *advice_for(enum signal_kind kind)
+{
+	if (kind == SIGNAL_PWM)
+		return "move the PWM, and the outputs that follow it, to the start of on";
+	if (kind == SIGNAL_READY)
+		return "a ready input is no step; give it a rule such as \"vcc on -> pg good\"";
+	return "list only outputs and the PWM, and the word \"" PINS "\" for all option pins";
+}
+
 static int add_step(struct profile *profile, const char *name, struct error *error)
 {
 	const int signal = profile_require_signal(profile, name, error);
@@ -113,12 +123,13 @@ static int add_step(struct profile *profile, const char *name, struct error *err
 		return signal;
 	if (profile->signals[signal].kind != SIGNAL_OUTPUT &&
 	    (profile->signals[signal].kind != SIGNAL_PWM || !profile->standby_steps))
-		return error_set(error, -EINVAL,
-				 "%s cannot stand here; list outputs, the word \"" PINS
-				 "\" under standby, and the PWM under on",
-				 name);
+		return error_set(error, -EINVAL, "%s cannot stand here; %s", name,
+				 advice_for(profile->signals[signal].kind));
 	if (profile_find_step(profile, (unsigned)signal) >= 0)
-		return error_set(error, -EINVAL, "%s is in the sequence twice; keep one", name);
+		return error_set(error, -EINVAL,
+				 "%s is in the sequence twice, but paneld raises each output once; "
+				 "if the datasheet needs a pulse, the module needs a kernel driver",
+				 name);
 	profile->steps[profile->step_count++] = (unsigned)signal;
 	return 0;
 }

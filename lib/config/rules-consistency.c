@@ -23,7 +23,7 @@ static bool as_step_edge(const struct profile *profile, event_set events, struct
 	return step >= 0;
 }
 
-static int refuse_reversed(const struct profile *profile, const struct rule *rule,
+static int refuse_reversed(const struct profile *profile, const struct rule *rule, bool falling,
 			   struct error *error)
 {
 	char others[256] = "";
@@ -33,8 +33,11 @@ static int refuse_reversed(const struct profile *profile, const struct rule *rul
 			text_append(others, sizeof(others), " and rule %s",
 				    profile->rules[i].label);
 	return error_set(error, -EINVAL,
-			 "rule %s contradicts the order in [sequence]%s; " RULES_ADVICE,
-			 rule->label, others);
+			 "rule %s contradicts the order in [sequence]%s; " RULES_ADVICE "%s",
+			 rule->label, others,
+			 falling ? ". Power-down is always the reverse of power-up; a module that "
+				   "needs another order needs a kernel driver"
+				 : "");
 }
 
 /* "STEP on -> INPUT good" is a time-out, and "INPUT good -> STEP on" is a wait. */
@@ -78,15 +81,17 @@ static int check_rule(const struct profile *profile, const struct rule *rule, st
 	if (rule->max_is_timeout)
 		return check_ready_rule(profile, rule, error);
 	if (same_direction && (from.step < to.step) != from.level)
-		return refuse_reversed(profile, rule, error);
+		return refuse_reversed(profile, rule, !from.level, error);
 	if (rule->max_us == NEVER)
 		return 0;
 	if (!same_direction ||
 	    (from.step < profile->standby_steps) != (to.step < profile->standby_steps))
 		return error_set(error, -EINVAL,
-				 "rule %s has a maximum, but the panel may rest between its edges; "
+				 "rule %s has a maximum, but the panel may rest between its edges, "
+				 "or one is no step; "
 				 "a maximum must join two rising or two falling edges from one "
-				 "line of [sequence]",
+				 "line of [sequence]. Keep the order: list both outputs on one "
+				 "line, or write only the minimum",
 				 rule->label);
 	return 0;
 }

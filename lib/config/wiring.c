@@ -56,8 +56,13 @@ static int choose_video_switch(struct config *config, unsigned signal, struct er
 	if (!is_command &&
 	    strncmp(wire->where, WIRE_CONNECTOR_PREFIX, strlen(WIRE_CONNECTOR_PREFIX)) != 0)
 		return 0;
-	if (!(profile_steps(profile, profile->standby_steps) & BIT(signal)) ||
-	    config_video_switch(config))
+	if (profile->signals[signal].kind == SIGNAL_OUTPUT &&
+	    !(profile_steps(profile, profile->standby_steps) & BIT(signal)))
+		return error_set(error, -EINVAL,
+				 "only one output, the video, can be a connector or a command, and "
+				 "it must be under standby in the profile; if this is the video, "
+				 "move it and the outputs before it there");
+	if (profile->signals[signal].kind != SIGNAL_OUTPUT || config_video_switch(config))
 		return error_set(
 			error, -EINVAL,
 			"only one output, the video, can be a connector or a command; say which "
