@@ -201,6 +201,8 @@ libdaemon_a_SOURCES += daemon/hw/drm-none.c
 endif
 
 dist_profile_DATA = \
+	config/panels/DV430FHM-NN0.conf \
+	config/panels/LTI400HN01.conf \
 	config/panels/V460H1-LE5.conf \
 	config/panels/V460H1-LH9.conf \
 	config/panels/V470H1-LH2.conf \

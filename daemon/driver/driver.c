@@ -227,7 +227,7 @@ int driver_open(struct driver *driver, hw_opener *open, const struct predecessor
 	struct found found;
 	int r = open(&setup, &driver->hw, error);
 
-	if (r == 0)
+	if (r >= 0)
 		r = start_levels_find(driver->config, driver->hw, predecessor, &found, &record,
 				      error);
 	if (r < 0) {

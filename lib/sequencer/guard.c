@@ -85,7 +85,8 @@ static int check_waits(const struct profile *profile, const struct history *hist
 		if (rule->to & events &&
 		    now_us - history_latest(history, rule->from) < rule->min_us)
 			return error_set(error, -EPERM, "rule %s would be cut short", rule->label);
-		if (rule->to & events && rule->from & history->not_ready)
+		if (rule->to & events && rule->from & history->not_ready &&
+		    !history->code_pins_left)
 			return error_set(error, -EPERM, "rule %s waits for an input", rule->label);
 	}
 	return 0;

@@ -49,6 +49,9 @@ event_set history_awaited(const struct history *history, const struct profile *p
 {
 	event_set awaited = 0;
 
+	/* Half of a code would be another command, so one that has begun is completed. */
+	if (history->code_pins_left)
+		return 0;
 	for (unsigned i = 0; history->not_ready && i < profile->rule_count + profile->chain_count;
 	     i++)
 		if (profile->rules[i].to & events)

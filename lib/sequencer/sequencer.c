@@ -176,7 +176,8 @@ static bool awaits_transfer(const struct profile *profile, const struct history 
 static struct action at_earliest_time(const struct profile *profile, const struct history *history,
 				      struct action action)
 {
-	if (awaits_transfer(profile, history, action.events))
+	if (awaits_transfer(profile, history, action.events) ||
+	    history_awaited(history, profile, action.events))
 		return rest;
 	action.at_us = history_earliest(history, profile, action.events);
 	action.planned_pins = history->planned_pins;

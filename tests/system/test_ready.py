@@ -2,7 +2,7 @@
 import pytest
 
 import facts
-from rpc import RpcError
+from rpc import RpcError, request
 
 PROFILE = """[module]
 model = own
@@ -151,3 +151,14 @@ def test_an_input_that_no_rule_names_is_refused(make):
 def test_check_shows_the_wait_for_an_input(make):
     plan = make(PROFILE.format(level="high", rules=WAIT), start=False).run("--check").stdout
     assert " ".join(plan.split()).count("pg good simulated (paneld waits for this) 30 ms video on")
+
+
+def test_a_pin_that_must_wait_for_the_input_is_no_fault(make):
+    profile = PROFILE.format(level="high\nscan = pin, low",
+                             rules=TIMEOUT_FROM_SUPPLY + "\n[functions]\nscanning = pin scan")
+    rpc = make(profile.replace("vcc, video", "vcc, pins, video"), "debounce = 1s\n").rpc
+    rpc.set(power="on")
+    rpc.exchange([request("sim.inject", 1, signal="pg", value=0),
+                  request("panel.set", 2, scanning=True),
+                  request("sim.inject", 3, signal="pg", value=1)])
+    assert rpc.wait_until(settled=True)["faults"] == 0 and outputs(rpc)[-1] == "scan on"
