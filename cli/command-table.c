@@ -6,8 +6,10 @@
 #include "cli/commands/commands.h"
 #include "cli/fleet/actions.h"
 #include "cli/output.h"
+#include "cli/setup/setup.h"
 #include "cli/trace/trace.h"
 #include "cli/verify/verify.h"
+#include "cli/video-switch/video-switch.h"
 #include "lib/base/text.h"
 #include "lib/model/settings.h"
 
@@ -40,6 +42,11 @@ static const struct command command_table[] = {
 	  BIT(OPTION_VCD) | BIT(OPTION_SVG) },
 	{ "verify", "CAPTURE", "Check a logic analyser's VCD or CSV against the rules",
 	  command_verify, 1, 1, OFFLINE | BIT(OPTION_CONFIG) | BIT(OPTION_MAP) | BIT(OPTION_RATE) },
+	{ "setup", "", "Print a config for this machine; needs no daemon", command_setup, 0, 0,
+	  OFFLINE },
+	{ "video-switch", "", "Switch the video for paneld, with xrandr or your commands",
+	  command_video_switch, 0, 0,
+	  BIT(OPTION_ON) | BIT(OPTION_OFF) | BIT(OPTION_OUTPUT) | BIT(OPTION_TIMEOUT) },
 	{ "models", "", "List the profiles; needs no daemon", command_models, 0, 0,
 	  BIT(OPTION_PROFILE_DIR) },
 	{ "check-mode", "[MODELINE]", "Check a video mode against the module's limits",

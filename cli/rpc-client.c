@@ -33,10 +33,18 @@ struct rpc_client *rpc_client_new(const char *path)
 	return client;
 }
 
+void rpc_client_disconnect(struct rpc_client *client)
+{
+	if (client->fd >= 0)
+		close(client->fd);
+	client->fd = -1;
+	client->used = 0;
+}
+
 void rpc_client_free(struct rpc_client *client)
 {
-	if (client && client->fd >= 0)
-		close(client->fd);
+	if (client)
+		rpc_client_disconnect(client);
 	free(client);
 }
 
@@ -161,28 +169,25 @@ static int rpc_client_read(struct rpc_client *client, int timeout_ms, json_t **m
 	return 0;
 }
 
-/* Reads up to the next message that is not a notification. The caller owns it. */
-static int rpc_client_read_reply(struct rpc_client *client, int timeout_ms, json_t **reply,
-				 struct error *error)
+/* Reads one message. A notification goes to the handler; any other is the reply, for the caller. */
+static int rpc_client_dispatch(struct rpc_client *client, int timeout_ms, json_t **reply,
+			       struct error *error)
 {
-	for (;;) {
-		json_t *message = NULL;
-		int result = rpc_client_read(client, timeout_ms, &message, error);
-		if (result < 0)
-			return result;
+	json_t *message = NULL;
+	int result = rpc_client_read(client, timeout_ms, &message, error);
+	if (result < 0)
+		return result;
 
-		const char *method = json_string_value(json_object_get(message, "method"));
-		if (!method) {
-			*reply = message;
-			return 0;
-		}
-		if (client->handler)
-			result = client->handler(client->handler_data, method,
-						 json_object_get(message, "params"), error);
-		json_decref(message);
-		if (result < 0)
-			return result;
+	const char *method = json_string_value(json_object_get(message, "method"));
+	if (!method) {
+		*reply = message;
+		return 0;
 	}
+	if (client->handler)
+		result = client->handler(client->handler_data, method,
+					 json_object_get(message, "params"), error);
+	json_decref(message);
+	return result;
 }
 
 static int reply_failure(const json_t *reply, struct error *error)
@@ -205,9 +210,9 @@ int rpc_client_call(struct rpc_client *client, const char *method, json_t *param
 	int code = client->fd < 0 ? rpc_client_connect(client, error) : 0;
 	if (code == 0)
 		code = rpc_client_send(client, method, params, error);
-	if (code == 0)
-		code = rpc_client_read_reply(client, waits ? NO_TIMEOUT : SILENCE_MAX_S * 1000,
-					     &reply, error);
+	while (code == 0 && !reply)
+		code = rpc_client_dispatch(client, waits ? NO_TIMEOUT : SILENCE_MAX_S * 1000,
+					   &reply, error);
 	if (code < 0)
 		return code;
 
@@ -220,13 +225,26 @@ int rpc_client_call(struct rpc_client *client, const char *method, json_t *param
 	return code;
 }
 
-int rpc_client_listen(struct rpc_client *client, struct error *error)
+int rpc_client_receive(struct rpc_client *client, bool wait, struct error *error)
 {
+	struct pollfd readable = { .fd = client->fd, .events = POLLIN };
 	json_t *reply = NULL;
 
-	int result = rpc_client_read_reply(client, NO_TIMEOUT, &reply, error);
-	if (result == 0)
+	if (!wait && client->used == 0 && poll(&readable, 1, 0) == 0)
+		return 0;
+
+	int result = rpc_client_dispatch(client, NO_TIMEOUT, &reply, error);
+	if (reply)
 		result = reply_failure(reply, error);
 	json_decref(reply);
+	return result < 0 ? result : 1;
+}
+
+int rpc_client_listen(struct rpc_client *client, struct error *error)
+{
+	int result = 0;
+
+	while (result >= 0)
+		result = rpc_client_receive(client, true, error);
 	return result;
 }

@@ -1,4 +1,4 @@
-/* The commands for one panel, except trace and verify. */
+/* The commands for one panel, except those that have a folder of their own. */
 #pragma once
 
 #include <jansson.h>
