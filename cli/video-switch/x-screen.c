@@ -20,6 +20,7 @@
 #include "lib/base/text.h"
 
 #define REPORT_SIZE ((size_t)1024 * 1024)
+#define IDENTITY "1.000000,0.000000,0.000000,0.000000,1.000000,0.000000,0.000000,0.000000,1.000000"
 
 static void read_size(struct x_screen *screen, const char *line)
 {
@@ -74,6 +75,9 @@ static void read_transform(struct x_output *output, const char *line, const char
 	for (size_t i = 0; i < ARRAY_SIZE(cells); i++)
 		text_append(output->transform, sizeof(output->transform), "%s%s", i ? "," : "",
 			    cells[i]);
+	/* A driver that cannot transform refuses even the identity. */
+	if (strcmp(output->transform, IDENTITY) == 0)
+		output->transform[0] = '\0';
 }
 
 static void read_detail(struct x_output *output, const char *line, const char *rest)
