@@ -26,9 +26,18 @@ static void show_settings(json_t *settings)
 	}
 }
 
+static const char *rule_note(const json_t *rule)
+{
+	if (json_is_true(json_object_get(rule, "enforced")))
+		return json_is_true(json_object_get(rule, "timeout")) ? " (maximum is a time-out)"
+								      : "";
+	return json_is_true(json_object_get(rule, "min_enforced")) ? " (maximum not enforced)"
+								   : " (not enforced)";
+}
+
 static void show_rules(const json_t *rules)
 {
-	output_line("Rules:");
+	output_line("Rules:%s", json_array_size(rules) ? "" : " none");
 	for (size_t i = 0; i < json_array_size(rules); i++) {
 		const struct timeline_rule rule = timeline_rule_read(json_array_get(rules, i));
 		char range[64];
@@ -36,7 +45,7 @@ static void show_rules(const json_t *rules)
 		timeline_describe_range(rule.min_us, rule.max_us, range, sizeof(range));
 		output_line("  %-12s %-11s %-9s  %s -> %s%s", rule.label, range,
 			    rule.assumed ? "assumed" : "datasheet", rule.from, rule.to,
-			    rule.enforced ? "" : " (not enforced)");
+			    rule_note(json_array_get(rules, i)));
 	}
 }
 

@@ -2,6 +2,7 @@
 import json
 import os
 import pty
+import re
 import subprocess
 
 import pytest
@@ -77,3 +78,34 @@ def test_watch_prints_changes_as_they_come(daemon):
         daemon.rpc.set(brightness=7)
         assert json.loads(watch.stdout.readline())["brightness"] == 7
         watch.terminate()
+
+
+@pytest.mark.parametrize("words", [["brightness", "5"], ["brightness", "+5"],
+                                   ["set", "brightness=5"]])
+def test_a_monitor_refuses_a_brightness(make_daemon, words):
+    done = make_daemon("[wiring]\nvideo = drm:HDMI-A-1\n", model="generic").panelctl(*words)
+    assert done.returncode == 1 and 'no setting "brightness"' in done.stderr
+
+
+@pytest.mark.parametrize("command, shown", [("status", "power"), ("info", "power"),
+                                            ("metrics", "paneld_phase")])
+def test_a_monitor_shows_no_brightness(make_daemon, command, shown):
+    done = make_daemon("[wiring]\nvideo = drm:HDMI-A-1\n", model="generic").panelctl(command)
+    assert done.returncode == 0 and shown in done.stdout
+    assert not re.search(r"\bbrightness\b|paneld_brightness_ratio", done.stdout)
+
+
+def test_info_marks_a_maximum_that_is_not_enforced(make_daemon):
+    daemon = make_daemon("[wiring]\nvcc = A\nvideo = drm:LVDS-1\npwm = chip:0\nblon = B\n")
+    lines = daemon.panelctl("info").stdout.splitlines()
+    assert [line.split()[0] for line in lines if "(maximum not enforced)" in line] == ["T2", "T3"]
+
+
+def test_info_marks_a_time_out_and_hides_implicit_steps(make_daemon, folder):
+    (folder / "own.conf").write_text(
+        "[module]\nmodel = own\n[signals]\nvcc = output\npg = ready, good high\nblon = output\n"
+        "sel = pin, low\n[sequence]\nstandby = pins, vcc\non = blon\n"
+        "[rules]\nup = vcc on -> pg good, 0ms..200ms, datasheet\n")
+    text = make_daemon(model=folder / "own.conf").panelctl("info").stdout
+    assert "pg good (maximum is a time-out)" in text
+    assert re.search(r"^sequence +vcc, blon$", text, re.M) and not re.search(r"\[\w", text)
