@@ -5,10 +5,13 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "cli/process.h"
+#include "lib/base/clock.h"
 #include "lib/base/file.h"
 #include "lib/base/text.h"
 
 #define VERSION_SIZE 64
+#define QUERY_TIMEOUT_US (10 * SECOND)
 
 #define XORG_WARNING                                                                               \
 	"Xorg ignores a connector that is forced off, so its video needs \"video = command\" and " \
@@ -38,28 +41,22 @@ static const struct known_server {
 	{ .process = "kwin_wayland" },
 };
 
-/* It asks dpkg's list, and does not run the program: any user can give a process any name. */
+/* It asks dpkg, and does not run the program: any user can give a process any name. */
 static void read_installed_version(const char *package, char version[VERSION_SIZE])
 {
-	FILE *file = fopen("/var/lib/dpkg/status", "re");
-	char *line = NULL;
-	size_t size = 0;
-	char name[64] = "";
-	bool installed = false;
+	const char *const argv[] = { "dpkg-query", "--show",
+				     "--showformat=${db:Status-Status} ${Version}\n", package,
+				     NULL };
+	char answer[2 * VERSION_SIZE] = "";
+	const struct process query = { "dpkg-query", argv, clock_now() + QUERY_TIMEOUT_US, answer,
+				       sizeof(answer) };
+	struct error ignored;
 
 	version[0] = '\0';
-	if (!file)
-		return;
-	while (!version[0] && getline(&line, &size, file) > 0) {
-		sscanf(line, "Package: %63s", name);
-		if (strncmp(line, "Status:", strlen("Status:")) == 0)
-			installed = strstr(line, " installed");
-		if (installed && strcmp(name, package) == 0 &&
-		    sscanf(line, "Version: %*[0-9]:%63s", version) != 1)
-			sscanf(line, "Version: %63s", version);
-	}
-	free(line);
-	fclose(file);
+	/* The first form skips an epoch. */
+	if (process_run(&query, &ignored) == 0 &&
+	    sscanf(answer, "installed %*[0-9]:%63s", version) != 1)
+		sscanf(answer, "installed %63s", version);
 }
 
 static bool matches(const struct known_server *known, const char *process)

@@ -7,8 +7,8 @@
 #include <string.h>
 
 #include "cli/output.h"
+#include "cli/process.h"
 #include "cli/rpc-client.h"
-#include "cli/video-switch/process.h"
 #include "cli/video-switch/xrandr.h"
 #include "lib/base/clock.h"
 #include "lib/base/text.h"

@@ -16,7 +16,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "cli/video-switch/process.h"
+#include "cli/process.h"
 #include "lib/base/text.h"
 
 #define REPORT_SIZE ((size_t)1024 * 1024)

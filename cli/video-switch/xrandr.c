@@ -4,7 +4,7 @@
 #include <stdlib.h>
 
 #include "cli/output.h"
-#include "cli/video-switch/process.h"
+#include "cli/process.h"
 #include "cli/video-switch/saved-layout.h"
 #include "lib/base/text.h"
 

@@ -56,6 +56,8 @@ class Machine:
     def process(self, name, version=None):
         shutil.copy(shutil.which("sleep"), self.tree / "bin" / name)
         if version:
+            if not shutil.which("dpkg-query"):
+                pytest.skip("needs dpkg")
             self.put("lib/dpkg", status="".join(
                 f"Package: {package}\nStatus: install ok installed\nVersion: {number}\n\n"
                 for package, number in [("bash", "5.2"), (name, version), ("zsh", "0.1")]))
