@@ -78,10 +78,7 @@ static void capture_read(struct capture *capture)
 static int child_spawn(struct child *child, const char *const *argv)
 {
 	/* posix_spawnp does not change the words; only its prototype lacks the const. */
-	const union {
-		const char *const *given;
-		char *const *taken;
-	} words = { .given = argv };
+	char *const *words = (char *const *)argv;
 	posix_spawn_file_actions_t files;
 	posix_spawnattr_t attributes;
 	sigset_t none;
@@ -96,8 +93,7 @@ static int child_spawn(struct child *child, const char *const *argv)
 	if (child->out.write_fd >= 0)
 		posix_spawn_file_actions_adddup2(&files, child->out.write_fd, STDOUT_FILENO);
 
-	const int r =
-		-posix_spawnp(&child->pid, argv[0], &files, &attributes, words.taken, environ);
+	const int r = -posix_spawnp(&child->pid, argv[0], &files, &attributes, words, environ);
 
 	posix_spawn_file_actions_destroy(&files);
 	posix_spawnattr_destroy(&attributes);
