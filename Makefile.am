@@ -239,7 +239,12 @@ libcli_a_SOURCES = \
 	cli/fleet/watch.c \
 	cli/options.c cli/options.h \
 	cli/output.c cli/output.h \
+	cli/process.c cli/process.h \
 	cli/rpc-client.c cli/rpc-client.h \
+	cli/setup/choice.c cli/setup/choice.h \
+	cli/setup/display-server.c cli/setup/display-server.h \
+	cli/setup/machine.c cli/setup/machine.h \
+	cli/setup/setup.c cli/setup/setup.h \
 	cli/trace/diagram-layout.c cli/trace/diagram-layout.h \
 	cli/trace/formats.h \
 	cli/trace/pin-code.c cli/trace/pin-code.h \
@@ -259,7 +264,11 @@ libcli_a_SOURCES = \
 	cli/verify/report.c cli/verify/report.h \
 	cli/verify/rule-checker.c cli/verify/rule-checker.h \
 	cli/verify/sample-rate.c cli/verify/sample-rate.h \
-	cli/verify/verify.c cli/verify/verify.h
+	cli/verify/verify.c cli/verify/verify.h \
+	cli/video-switch/saved-layout.c cli/video-switch/saved-layout.h \
+	cli/video-switch/video-switch.c cli/video-switch/video-switch.h \
+	cli/video-switch/x-screen.c cli/video-switch/x-screen.h \
+	cli/video-switch/xrandr.c cli/video-switch/xrandr.h
 
 # The manual
 
@@ -329,6 +338,13 @@ $(systemdsystemunit_DATA): systemd/paneld.service.in systemd/paneld.socket.in Ma
 	$(SED) -e 's|[@]bindir@|$(bindir)|g' -e "s|[@]name@|$$name|g" -e "s|[@]unit@|$$unit|g" \
 		-e "s|[@]state@|$$state|g" -e "s|[@]title@|$$title|g" \
 		"$(srcdir)/systemd/paneld.$${target##*.}.in" >$@
+
+systemduserunit_DATA = systemd/paneld-video-switch.service
+EXTRA_DIST += systemd/paneld-video-switch.service.in
+CLEANFILES += $(systemduserunit_DATA)
+
+systemd/paneld-video-switch.service: systemd/paneld-video-switch.service.in Makefile
+	$(AM_V_GEN)$(MKDIR_P) systemd && $(SED) 's|[@]bindir@|$(bindir)|g' $(srcdir)/$@.in >$@
 
 # Unit tests
 

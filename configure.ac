@@ -46,6 +46,7 @@ AC_DEFUN([PANELD_DIR], [
 		[], [with_$1='${prefix}/lib/$3'])
 	AC_SUBST([$1], [$with_$1])])
 PANELD_DIR([systemdsystemunitdir], [units], [systemd/system])
+PANELD_DIR([systemduserunitdir], [user units], [systemd/user])
 PANELD_DIR([sysusersdir], [the system user], [sysusers.d])
 PANELD_DIR([modulesloaddir], [modules to load], [modules-load.d])
 PANELD_DIR([udevrulesdir], [udev rules], [udev/rules.d])
