@@ -7,6 +7,7 @@
 #include "daemon/daemon.h"
 #include "daemon/loop/log.h"
 #include "daemon/loop/loop.h"
+#include "daemon/queries.h"
 
 #define RESTART_PAUSE_S 5
 
@@ -60,6 +61,19 @@ static int run(const struct options *options, struct error *error)
 	return daemon_run(options, error);
 }
 
+/* The exit status is the answer: 0 for yes. */
+static int answer_query(const struct options *options)
+{
+	struct error error;
+	const int r = options->asked_backlight ? query_backlight_unused(options->config.path,
+									options->asked_backlight)
+					       : query_kernel_owned(&options->config, &error);
+
+	if (r < 0)
+		log_print(LOG_ERR, "%s", error.text);
+	return r > 0 ? EXIT_SUCCESS : EXIT_FAILURE;
+}
+
 int main(int argc, char **argv)
 {
 	struct options options;
@@ -68,6 +82,8 @@ int main(int argc, char **argv)
 
 	if (status >= 0)
 		return status;
+	if (options.asks_kernel_owned || options.asked_backlight)
+		return answer_query(&options);
 
 	const bool supervised = !options.check && getenv("LISTEN_FDS");
 	const int r = run(&options, &error);

@@ -16,6 +16,9 @@ static void print_help(void)
 	      "  --model MODEL      a shipped profile or a path, instead of the config's\n"
 	      "  --profile-dir DIR  look for profiles here first\n"
 	      "  --check            validate, print the sequence, and exit; moves no line\n"
+	      "  --kernel-owned     exit with 0 if the kernel owns the config's display\n"
+	      "  --backlight-unused backlight:NAME\n"
+	      "                     exit with 0 if no config names this backlight\n"
 	      "  --help, --version\n\n"
 	      "Try it without hardware: paneld --simulate --model MODEL (see \"panelctl "
 	      "models\").\n",
@@ -41,6 +44,8 @@ int options_parse(struct options *options, int argc, char **argv)
 		{ "model", required_argument, NULL, 'm' },
 		{ "profile-dir", required_argument, NULL, 'p' },
 		{ "check", no_argument, NULL, 'C' },
+		{ "kernel-owned", no_argument, NULL, 'K' },
+		{ "backlight-unused", required_argument, NULL, 'B' },
 		{ "help", no_argument, NULL, 'h' },
 		{ "version", no_argument, NULL, 'V' },
 		{ 0 },
@@ -69,6 +74,12 @@ int options_parse(struct options *options, int argc, char **argv)
 			break;
 		case 'C':
 			options->check = true;
+			break;
+		case 'K':
+			options->asks_kernel_owned = true;
+			break;
+		case 'B':
+			options->asked_backlight = optarg;
 			break;
 		case 'h':
 			print_help();

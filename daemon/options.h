@@ -10,6 +10,8 @@ struct options {
 	const char *socket;    /* NULL: the default */
 	const char *state_dir; /* NULL: nothing is stored */
 	bool check;
+	bool asks_kernel_owned;
+	const char *asked_backlight; /* for --backlight-unused, or NULL */
 };
 
 /* Returns -1 to go on, or the status to exit with. */
