@@ -326,6 +326,15 @@ $(systemdsystemunit_DATA): systemd/paneld.service.in systemd/paneld.socket.in Ma
 		-e "s|[@]state@|$$state|g" -e "s|[@]title@|$$title|g" \
 		"$(srcdir)/systemd/paneld.$${target##*.}.in" >$@
 
+backlightdropindir = $(systemdsystemunitdir)/systemd-backlight@.service.d
+backlightdropin_DATA = systemd/paneld-backlight.conf
+EXTRA_DIST += systemd/paneld-backlight.conf.in
+CLEANFILES += $(backlightdropin_DATA)
+
+systemd/paneld-backlight.conf: systemd/paneld-backlight.conf.in Makefile
+	$(AM_V_GEN)$(MKDIR_P) systemd && \
+	$(SED) 's|[@]bindir@|$(bindir)|g' $(srcdir)/systemd/paneld-backlight.conf.in >$@
+
 # Unit tests
 
 if CMOCKA
