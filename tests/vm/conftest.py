@@ -1,4 +1,8 @@
-"""One guest for each worker, with the package installed. It is reset before each test."""
+"""One guest for each worker, with the package installed. It is reset before each test.
+
+A test with the mark `display` gets a second guest, whose kernel drives a panel and its backlight.
+"""
+import contextlib
 import os
 import pathlib
 import shutil
@@ -9,8 +13,9 @@ import pytest
 
 TESTS = pathlib.Path(__file__).resolve().parents[1]
 sys.path += [str(TESTS / "vm/support"), str(TESTS / "system/support")]
-pytest.register_assert_rewrite("machine", "panel")
+pytest.register_assert_rewrite("display", "machine", "panel")
 
+from display import Display  # noqa: E402
 from machine import Machine  # noqa: E402
 from panel import Panel  # noqa: E402
 
@@ -25,10 +30,14 @@ CLEAN = """
 """
 
 
-@pytest.fixture(scope="session")
-def installed():
+def pytest_configure(config):
+    config.addinivalue_line("markers", "display: runs on the board that has a kernel display")
+
+
+@contextlib.contextmanager
+def guest(display):
     with tempfile.TemporaryDirectory(prefix="paneld-") as folder:
-        machine = Machine(pathlib.Path(os.environ["PANELD_GUEST"]), pathlib.Path(folder))
+        machine = Machine(pathlib.Path(os.environ["PANELD_GUEST"]), pathlib.Path(folder), display)
         try:
             shutil.copy(os.environ["PANELD_DEB"], machine.shared / "paneld.deb")
             machine.boot()
@@ -39,13 +48,35 @@ def installed():
             machine.cut_power()
 
 
+@pytest.fixture(scope="session")
+def plain_guest():
+    with guest(display=False) as machine:
+        yield machine
+
+
+@pytest.fixture(scope="session")
+def display_guest():
+    with guest(display=True) as machine:
+        yield machine
+
+
 @pytest.fixture
-def machine(installed):
+def machine(request):
+    has_display = request.node.get_closest_marker("display")
+    installed = request.getfixturevalue("display_guest" if has_display else "plain_guest")
     installed.run(CLEAN)
     installed.board("gpio reset", "pwm reset", "i2c reset", "dac reset")
+    if has_display:
+        Display(installed).reset()
     installed.forget()
     yield installed
     installed.run(STOP)
+
+
+@pytest.fixture
+def display(machine):
+    """It starts lit by the console, at brightness 200 of 255."""
+    return Display(machine)
 
 
 @pytest.fixture

@@ -9,9 +9,13 @@
 /* QEMU's debug console. A record kept outside the guest survives a reboot and a power cut. */
 #define RECORD_PORT 0xe9
 
-static const struct board_part *const parts[] = { &board_i2c, &board_gpio, &board_pwm, &board_dac,
-						  &board_hwmon };
+static const struct board_part *const parts[] = { &board_i2c,    &board_gpio,  &board_pwm,
+						  &board_dac,    &board_hwmon, &board_backlight,
+						  &board_display };
 static DEFINE_RAW_SPINLOCK(record_lock);
+
+bool board_has_display;
+module_param_named(display, board_has_display, bool, 0400);
 
 void board_record(const char *format, ...)
 {
@@ -68,5 +72,5 @@ static int __init board_init(void)
 }
 module_init(board_init);
 
-MODULE_DESCRIPTION("Recording GPIO, PWM, I2C and DAC for paneld's tests");
+MODULE_DESCRIPTION("Recording GPIO, PWM, I2C, DAC and display for paneld's tests");
 MODULE_LICENSE("Dual MIT/GPL");

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-/* A board that exists only to be recorded: GPIO, PWM, I2C, DAC, hwmon. For Linux 6.1 and 6.12. */
+/* A board that exists only to be recorded: its parts are listed below. For Linux 6.1 and 6.12. */
 #pragma once
 
 #include <linux/device.h>
@@ -10,6 +10,13 @@ __printf(1, 2) void board_record(const char *format, ...);
 /* A chip on the I2C bus, to be the parent of what a driver makes of it. */
 struct device *board_i2c_chip(u16 address);
 
+/* Whether the board has a display that the kernel drives: display.c and backlight.c. */
+extern bool board_has_display;
+#define BOARD_BACKLIGHT "pwm-backlight"
+
+/* Requests a line of the chip "lcd" as a low output. */
+struct gpio_desc *board_lcd_line(unsigned offset, const char *user);
+
 struct board_part {
 	const char *name;
 	int (*add)(struct device *parent);
@@ -17,4 +24,5 @@ struct board_part {
 	int (*control)(const char *command);
 };
 
-extern const struct board_part board_dac, board_gpio, board_hwmon, board_i2c, board_pwm;
+extern const struct board_part board_backlight, board_dac, board_display, board_gpio, board_hwmon,
+	board_i2c, board_pwm;

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: MIT
 /*
  * Two chips: "soc" with GPIO0-GPIO31, and "expander" with EXP0-EXP7. The last line of each is named
- * TWIN instead. The expander is on the I2C bus.
+ * TWIN instead. The expander is on the I2C bus. A board with a display has a third chip, "lcd",
+ * whose lines the kernel holds. No command changes those.
  * Records "gpio CHIP:OFFSET CALL LEVEL", with the level at the pin after the call.
  *
  *   gpio pull CHIP OFFSET LEVEL   what the pin reads while it is an input; raises its interrupt
@@ -13,7 +14,9 @@
  *   gpio revert | keep            whether a released line becomes an input or goes on driving
  *   gpio reset                    all are inputs, pulled low, and revert
  */
+#include <linux/gpio/consumer.h>
 #include <linux/gpio/driver.h>
+#include <linux/gpio/machine.h>
 #include <linux/interrupt.h>
 #include <linux/irq.h>
 #include <linux/pinctrl/pinconf-generic.h>
@@ -36,6 +39,7 @@ struct bank {
 };
 
 static struct bank banks[] = { { "soc", "GPIO", 32 }, { "expander", "EXP", 8 } };
+static struct bank lcd_bank = { "lcd", "LCD", 5 };
 static bool keep_driving, no_bias;
 
 static struct pin *pin_at(struct gpio_chip *chip, unsigned offset)
@@ -197,7 +201,14 @@ static int bank_add(struct bank *bank, struct device *parent)
 
 static int gpio_add(struct device *parent)
 {
-	return bank_add(&banks[0], parent) ?: bank_add(&banks[1], board_i2c_chip(0x74));
+	return bank_add(&banks[0], parent) ?: bank_add(&banks[1], board_i2c_chip(0x74)) ?:
+	       board_has_display ? bank_add(&lcd_bank, parent) : 0;
+}
+
+struct gpio_desc *board_lcd_line(unsigned offset, const char *user)
+{
+	return gpiochip_request_own_desc(&lcd_bank.chip, offset, user, GPIO_LOOKUP_FLAGS_DEFAULT,
+					 GPIOD_OUT_LOW);
 }
 
 static int control_pin(const char *command)

@@ -10,9 +10,11 @@ export DEBIAN_FRONTEND=noninteractive LC_ALL=C
 
 # tiny-initramfs is only there to keep the kernel from pulling in a slow generator.
 packages=(systemd-sysv udev kmod linux-image-amd64 tiny-initramfs linux-headers-amd64 make
-	busybox-static mosquitto mosquitto-clients openssl gpiod i2c-tools libdrm-tests)
+	busybox-static mosquitto mosquitto-clients openssl gpiod i2c-tools libdrm-tests
+	sway seatd wev xserver-xorg-core x11-xserver-utils x11-utils)
 # Those that the initrd loads. The board's own needs are added.
-modules=(virtio_pci virtio_blk virtio_console crc32c_generic ext4 9pnet_virtio 9p paneld_board)
+modules=(virtio_pci virtio_blk virtio_console crc32c_generic ext4 9pnet_virtio 9p pwm_bl
+	paneld_board)
 
 # step NAME INPUT: runs make_NAME unless it last ran with this input.
 step() {
@@ -38,11 +40,14 @@ make_disk() {
 	# No timer or login may wake up in the middle of a test.
 	chroot "$root" systemctl --quiet --root=/ mask timers.target getty.target mosquitto.service \
 		serial-getty@.service systemd-firstboot.service e2scrub_reap.service
+	# These come with the compositors, and only slow each boot.
+	chroot "$root" systemctl --quiet --root=/ mask dbus.socket dbus.service seatd.service \
+		systemd-logind.service
 	echo "127.0.0.1 localhost" >"$root/etc/hosts"
 	echo "nameserver 127.0.0.1" >"$root/etc/resolv.conf"
 	echo guest >"$root/etc/hostname"
 	rm -f "$out/disk"
-	mke2fs -q -t ext4 -d "$root" "$out/disk" 2G
+	mke2fs -q -t ext4 -d "$root" "$out/disk" 3G
 }
 
 make_initrd() {

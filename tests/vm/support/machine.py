@@ -44,10 +44,13 @@ class Channel:
 
 
 class Machine:
-    """The image is never written. The guest has no network, and sees `shared` as /host."""
+    """The image is never written. The guest has no network, and sees `shared` as /host.
 
-    def __init__(self, image, folder):
-        self.image, self.folder = image.resolve(), folder
+    With `display`, the board's own panel and backlight take the place of QEMU's graphics card.
+    """
+
+    def __init__(self, image, folder, display=False):
+        self.image, self.folder, self.display = image.resolve(), folder, display
         self.shared = folder / "shared"
         self.shared.mkdir()
         self.record_path = folder / "record"
@@ -62,10 +65,10 @@ class Machine:
         self.agent = Channel(self.folder / "agent")
         self.process = subprocess.Popen([
             "qemu-system-x86_64", "-accel", "tcg", "-m", "768", "-nodefaults", "-no-reboot",
-            "-display", "none", "-vga", "std", "-nic", "none",
+            "-display", "none", "-vga", "none" if self.display else "std", "-nic", "none",
             "-kernel", self.image / "kernel", "-initrd", self.image / "initrd",
             "-append", "console=ttyS0 quiet mitigations=off cryptomgr.notests "
-                       f"modprobe.blacklist={UNUSED_DRIVERS}",
+                       f"modprobe.blacklist={UNUSED_DRIVERS} board_display={self.display:d}",
             "-drive", f"file={self.folder / 'disk'},format=qcow2,if=virtio",
             "-virtfs", f"local,path={self.shared},mount_tag=host,security_model=none,readonly=on",
             "-chardev", f"file,id=record,path={self.record_path},append=on",
@@ -124,10 +127,15 @@ class Machine:
     def forget(self):
         self.record_start = self.record_path.stat().st_size
 
-    def record(self, part=None):
-        """The entries since forget. A boot counts as starting at the entry before it."""
+    def record(self, part=None, forgotten=False):
+        """The entries since forget, or with `forgotten` those before it.
+
+        A boot counts as starting at the entry before it.
+        """
         entries, boot_us = [], 0
-        for line in self.record_path.read_bytes()[self.record_start:].decode().split("\n")[:-1]:
+        text = self.record_path.read_bytes()
+        text = text[:self.record_start] if forgotten else text[self.record_start:]
+        for line in text.decode().split("\n")[:-1]:
             t_us, name, *words = line.split()
             if name == "board" and entries:
                 boot_us = entries[-1].t_us - int(t_us)
