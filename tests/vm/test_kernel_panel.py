@@ -99,7 +99,8 @@ def test_from_apt_install_to_on_dimmed_standby_and_off(machine, display, service
     assert display.levels()["pwm"] == 1
 
 
-@pytest.mark.parametrize("power, brightness", [("on", 100), ("on", 3), ("standby", 40), ("off", 40)])
+@pytest.mark.parametrize("power, brightness",
+                         [("on", 100), ("on", 3), ("standby", 40), ("off", 40)])
 def test_a_kill_an_upgrade_and_a_restart_move_nothing(machine, display, service, power, brightness):
     service.start()
     service.ctl(f"set power={power} brightness={brightness}")
