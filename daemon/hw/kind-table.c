@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 extern const struct device_kind gpio_input_kind, pwm_kind, dac_kind, i2c_kind, gpio_output_kind;
-extern const struct device_kind command_kind, backlight_kind;
+extern const struct device_kind command_kind, backlight_kind, connector_kind;
 
 /*
  * Devices are opened in this order. A kind with `matches` must come before the kind that takes all
@@ -16,6 +16,7 @@ const struct device_kind *const kind_table[] = {
 	&dac_kind,         /* i_pwm = mcp4725:0 */
 	&i2c_kind,         /* i2c = /dev/i2c-1 */
 	&command_kind,     /* video = command */
+	&connector_kind,   /* video = drm:LVDS-1 */
 	&gpio_output_kind, /* vcc = GPIO17 */
 	NULL,
 };
