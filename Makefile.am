@@ -119,6 +119,7 @@ libdaemon_a_SOURCES = \
 	daemon/functions/video-validity.c daemon/functions/video-validity.h \
 	daemon/hw/backlight-find.c daemon/hw/backlight-find.h \
 	daemon/hw/board.c daemon/hw/board.h \
+	daemon/hw/connector-find.c daemon/hw/connector-find.h \
 	daemon/hw/device-kind.h \
 	daemon/hw/drm.h \
 	daemon/hw/gpio-device.c daemon/hw/gpio-device.h \
@@ -128,6 +129,7 @@ libdaemon_a_SOURCES = \
 	daemon/hw/kind-table.c daemon/hw/kind-table.h \
 	daemon/hw/kinds/backlight.c \
 	daemon/hw/kinds/command.c \
+	daemon/hw/kinds/connector.c \
 	daemon/hw/kinds/dac.c \
 	daemon/hw/kinds/gpio-input.c \
 	daemon/hw/kinds/gpio-output.c \
@@ -166,6 +168,7 @@ libdaemon_a_SOURCES = \
 	daemon/panel/panel-private.h \
 	daemon/panel/panel.c daemon/panel/panel.h \
 	daemon/panel/status.c \
+	daemon/queries.c daemon/queries.h \
 	daemon/reload.c daemon/reload.h \
 	daemon/rpc/api.c daemon/rpc/api.h \
 	daemon/rpc/client.c daemon/rpc/client.h \
@@ -312,7 +315,7 @@ systemdsystemunit_DATA = \
 	systemd/paneld@.service systemd/paneld@.socket
 sysusers_DATA = systemd/sysusers.d/paneld.conf
 modulesload_DATA = systemd/modules-load.d/paneld.conf
-udevrules_DATA = systemd/60-paneld.rules
+udevrules_DATA = systemd/60-paneld.rules systemd/60-paneld-video.rules
 EXTRA_DIST += systemd/paneld.service.in systemd/paneld.socket.in \
 	$(sysusers_DATA) $(modulesload_DATA) $(udevrules_DATA)
 CLEANFILES += $(systemdsystemunit_DATA)
@@ -345,6 +348,7 @@ check_PROGRAMS = \
 	tests/unit/test-board \
 	tests/unit/test-checker \
 	tests/unit/test-config \
+	tests/unit/test-connector \
 	tests/unit/test-decision \
 	tests/unit/test-dimming \
 	tests/unit/test-driver \
@@ -411,6 +415,10 @@ tests_unit_test_linux_SOURCES = \
 	tests/unit/test-linux.c tests/unit/stand-ins/devices.c tests/unit/stand-ins/devices.h \
 	$(TREE)
 tests_unit_test_linux_LDFLAGS = $(TREE_WRAPS) -Wl,--wrap=ioctl,--wrap=__ioctl_time64
+
+tests_unit_test_connector_SOURCES = tests/unit/test-connector.c $(TREE)
+tests_unit_test_connector_LDFLAGS = $(TREE_WRAPS) \
+	-Wl,--wrap=write,--wrap=usleep,--wrap=clock_now,--wrap=timer_new,--wrap=timer_arm
 
 tests_unit_test_drm_SOURCES = tests/unit/test-drm.c $(TREE)
 tests_unit_test_drm_LDFLAGS = $(TREE_WRAPS)
