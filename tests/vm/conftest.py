@@ -13,13 +13,14 @@ import pytest
 
 TESTS = pathlib.Path(__file__).resolve().parents[1]
 sys.path += [str(TESTS / "vm/support"), str(TESTS / "system/support")]
-pytest.register_assert_rewrite("display", "machine", "panel")
+pytest.register_assert_rewrite("compositor", "display", "machine", "panel")
 
 from display import Display  # noqa: E402
 from machine import Machine  # noqa: E402
 from panel import Panel  # noqa: E402
 
-STOP = "systemctl stop 'paneld*.service' 'paneld*.socket' 'test-*.service'"
+# paneld goes first, because it may need a compositor to switch the video off.
+STOP = "systemctl stop 'paneld*.service' 'paneld*.socket'; systemctl stop 'test-*.service'"
 CLEAN = """
     if mountpoint -q /var/lib; then umount /var/lib; fi
     rm -rf /etc/paneld/*.conf /var/lib/paneld /etc/systemd/system/*.wants/paneld@*

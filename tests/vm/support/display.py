@@ -6,7 +6,8 @@ CONNECTOR = f"{CARD}-LVDS-1"
 BACKLIGHT = "/sys/class/backlight/pwm-backlight"
 BOOT_BRIGHTNESS, MAX_BRIGHTNESS = 200, 255
 
-LINES = {"lcd:0": "vcc", "lcd:1": "video", "lcd:2": "vbl", "lcd:3": "blon"}
+VIDEO_LINE = "lcd:1"
+LINES = {"lcd:0": "vcc", VIDEO_LINE: "video", "lcd:2": "vbl", "lcd:3": "blon"}
 PWM = "board:1"
 SIGNALS = {*LINES.values(), "pwm"}
 

@@ -59,7 +59,7 @@ class Machine:
         subprocess.run(["qemu-img", "create", "-q", "-f", "qcow2", "-F", "raw",
                         "-b", self.image / "disk", folder / "disk"], check=True)
 
-    def boot(self):
+    def boot(self, kernel_options=""):
         """Each boot has a QEMU of its own: after a reset, emulation is many times slower."""
         console = self.folder / "console"
         self.agent = Channel(self.folder / "agent")
@@ -67,7 +67,7 @@ class Machine:
             "qemu-system-x86_64", "-accel", "tcg", "-m", "768", "-nodefaults", "-no-reboot",
             "-display", "none", "-vga", "none" if self.display else "std", "-nic", "none",
             "-kernel", self.image / "kernel", "-initrd", self.image / "initrd",
-            "-append", "console=ttyS0 quiet mitigations=off cryptomgr.notests "
+            "-append", f"console=ttyS0 quiet mitigations=off cryptomgr.notests {kernel_options} "
                        f"modprobe.blacklist={UNUSED_DRIVERS} board_display={self.display:d}",
             "-drive", f"file={self.folder / 'disk'},format=qcow2,if=virtio",
             "-virtfs", f"local,path={self.shared},mount_tag=host,security_model=none,readonly=on",

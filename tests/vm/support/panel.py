@@ -2,6 +2,7 @@
 import json
 
 import facts
+from display import VIDEO_LINE, Display
 from harness import poll
 
 CCFL = "V460H1-LH9"
@@ -26,6 +27,8 @@ def standard_wiring(module, first_line=0, channel=0):
 def place(wire):
     """A [wiring] value as the record names it."""
     where = wire.split()[0]
+    if where.startswith("drm:"):
+        return VIDEO_LINE
     return where.replace("GPIO", "soc:").replace("EXP", "expander:")
 
 
@@ -118,6 +121,8 @@ class Panel:
     def readings(self):
         """Yields (t_us, signal, value) for each call that touched one of the module's pins."""
         signals = {(signal == "pwm", place(wire)): signal for signal, wire in self.wiring.items()}
+        if (False, VIDEO_LINE) in signals:
+            yield 0, "video", Display(self.machine).first_levels()["video"]
         for t_us, part, words in self.machine.record()[:self.retired]:
             signal = signals.get((part == "pwm", words[0]))
             inverted = signal and "active-low" in self.wiring[signal]
