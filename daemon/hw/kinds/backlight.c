@@ -10,6 +10,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <math.h>
+#include <poll.h>
 #include <string.h>
 #include <sys/file.h>
 #include <sys/stat.h>
@@ -24,6 +25,8 @@
 
 #define WATCHED "actual_brightness"
 #define PATH_SIZE (CONFIG_PATH_SIZE + 32)
+#define ACCESS_POLL_MS 20
+#define ACCESS_POLLS 250
 
 /* A change is reported only when its write ends. For this long, it counts as not yet reported. */
 #define RECENT_US SECOND
@@ -285,12 +288,27 @@ static int clear_hidden_level(struct kernel_backlight *backlight)
 	return write_number(backlight, "brightness", 0);
 }
 
+/* During a boot, udev may not yet have given the files to paneld's user. */
+static int wait_for_access(const struct kernel_backlight *backlight)
+{
+	char path[PATH_SIZE];
+
+	for (unsigned polls = 0; access(path_of(backlight, "brightness", path), W_OK) < 0;
+	     polls++) {
+		if (errno != EACCES || polls == ACCESS_POLLS)
+			return -errno;
+		poll(NULL, 0, ACCESS_POLL_MS);
+	}
+	return 0;
+}
+
 static int backlight_open(struct device *device, struct error *error)
 {
 	struct kernel_backlight *backlight = device->state;
-	char path[PATH_SIZE];
-	int r = access(path_of(backlight, "brightness", path), W_OK) < 0 ? -errno : watch(device);
+	int r = wait_for_access(backlight);
 
+	if (r >= 0)
+		r = watch(device);
 	if (r >= 0)
 		r = timer_new(device->setup->loop, PRIORITY_INPUT, on_timer, device,
 			      &backlight->timer);
