@@ -15,7 +15,7 @@ SAVED_LEVEL = "/var/lib/systemd/backlight/*backlight:pwm-backlight"
 
 HIGH = {"on": SIGNALS, "standby": {"vcc", "video"}, "off": set()}
 # The orders in which pwm_bl and drm_panel move their lines.
-LIGHT_ON, LIGHT_OFF = ["pwm", "vbl", "blon"], ["blon", "vbl", "pwm"]
+LIGHT_ON, LIGHT_OFF = ["pwm", "blon"], ["blon", "pwm"]
 VIDEO_ON, VIDEO_OFF = ["vcc", "video"], ["video", "vcc"]
 
 
@@ -58,7 +58,8 @@ def remove(machine):
 
 
 def moved(display):
-    return [signal for _, signal, _ in display.edges()]
+    """The place of vbl in pwm_bl's order depends on the kernel's version."""
+    return [signal for _, signal, _ in display.edges() if signal != "vbl"]
 
 
 def level(display):
@@ -68,6 +69,12 @@ def level(display):
 def writes(machine):
     """pwm_bl applies its PWM at each write, also at one that changes nothing."""
     return machine.record("pwm")
+
+
+def duties(machine):
+    """The duties that pwm_bl has applied, as levels."""
+    return {round(int(entry.words[2]) / int(entry.words[1]) * MAX_BRIGHTNESS)
+            for entry in writes(machine)}
 
 
 def test_from_apt_install_to_on_dimmed_standby_and_off(machine, display, service):
@@ -126,7 +133,7 @@ def test_another_programs_change_is_shown_and_kept(machine, display, service):
         machine.forget()
         machine.run(f"echo {written} >{BACKLIGHT}/brightness")
         service.wait_until(**status, settled=True)
-        assert level(display) == written and len(writes(machine)) == 1
+        assert level(display) == written and duties(machine) == {written}
 
     service.ctl("--no-wait --transition 60 brightness 1")
     poll(lambda: level(display) < MAX_BRIGHTNESS, "the fade to begin")
@@ -144,10 +151,10 @@ def test_a_fade_skips_steps_on_a_slow_backlight(machine, display, service):
         service.ctl("--transition 2 brightness 100")
     finally:
         machine.board("pwm delay 0")
-    times, _, duties = zip(*display.edges())
+    times, _, steps = zip(*display.edges())
     # A fast device gets 100 steps. Here they would take 25 s.
     assert 2 <= len(writes(machine)) <= 10 and times[-1] - times[0] < 5_000_000
-    assert list(duties) == sorted(duties) and duties[-1] == 1
+    assert list(steps) == sorted(steps) and steps[-1] == 1
 
 
 def test_a_backlight_that_bl_power_keeps_dark_stays_so_until_on(machine, display, service):
@@ -210,10 +217,8 @@ def test_systemd_restores_no_level_at_boot(machine, display, service):
     machine.forget()
     machine.boot()
     service.wait_until(phase="standby", settled=True)
-    assert machine.run(f"cat {SAVED_LEVEL}").strip() == "0"
-    duties = [round(value * MAX_BRIGHTNESS) for _, signal, value in display.edges()
-              if signal == "pwm" and value]
-    assert set(duties) <= {BOOT_BRIGHTNESS} and display.high() == HIGH["standby"]
+    assert machine.run(f"head -n 1 {SAVED_LEVEL}") == "0"
+    assert duties(machine) == {0, BOOT_BRIGHTNESS} and display.high() == HIGH["standby"]
     machine.refused(f"systemctl is-active {SYSTEMD_BACKLIGHT}")
 
 
@@ -227,7 +232,7 @@ def test_removing_the_package_leaves_the_display_lit(machine, display, service, 
         machine.run("systemctl stop paneld")
     assert "paneld: " not in remove()
     display.wait_high(SIGNALS)
-    assert level(display) == before == int(machine.run(f"cat {SAVED_LEVEL}"))
+    assert level(display) == before == int(machine.run(f"head -n 1 {SAVED_LEVEL}"))
     machine.refused("systemctl is-active paneld")
 
 
