@@ -312,19 +312,12 @@ static void test_off_accepts_an_output_that_stays_blanked(void **state)
 	assert_now(2500);
 }
 
-static void test_an_ignored_off_is_undone(void **state)
+static void test_an_ignored_off_fails_and_stays_forced(void **state)
 {
 	open_connector(GENERIC);
 	assert_int_equal(switch_to(0), -ETIMEDOUT);
 	assert_now(2000);
 	assert_contains(rig.error.text, "video = command");
-	assert_string_equal(rig.writes, "status=off;" HOTPLUG "status=detect;" HOTPLUG);
-}
-
-static void test_an_ignored_off_stays_for_a_module(void **state)
-{
-	open_connector(MODULE);
-	assert_int_equal(switch_to(0), -ETIMEDOUT);
 	assert_string_equal(rig.writes, "status=off;" HOTPLUG);
 }
 
@@ -400,8 +393,7 @@ int main(void)
 		TEST(test_on_fails),
 		TEST(test_off_waits_until_the_output_is_disabled),
 		TEST(test_off_accepts_an_output_that_stays_blanked),
-		TEST(test_an_ignored_off_is_undone),
-		TEST(test_an_ignored_off_stays_for_a_module),
+		TEST(test_an_ignored_off_fails_and_stays_forced),
 		TEST(test_unreadable_files_do_not_confirm_off),
 		TEST(test_a_write_fails),
 		TEST(test_a_new_timeout_applies),

@@ -19,8 +19,12 @@ from display import Display  # noqa: E402
 from machine import Machine  # noqa: E402
 from panel import Panel  # noqa: E402
 
-# paneld goes first, because it may need a compositor to switch the video off.
-STOP = "systemctl stop 'paneld*.service' 'paneld*.socket'; systemctl stop 'test-*.service'"
+# paneld may need a compositor to switch the video off, and a client would end with its compositor.
+STOP = """
+    systemctl stop 'paneld*.service' 'paneld*.socket' 'test-client*'
+    systemctl stop 'test-compositor*'
+    systemctl stop 'test-*.service'
+"""
 CLEAN = """
     if mountpoint -q /var/lib; then umount /var/lib; fi
     rm -rf /etc/paneld/*.conf /var/lib/paneld /etc/systemd/system/*.wants/paneld@*

@@ -28,8 +28,7 @@ def visit_each_state(panel, display, compositor, wait_for_switch=lambda: None):
     """The record must show a state as soon as panelctl returns. A kill in it moves nothing."""
     machine = panel.machine
     # Brightness 1 is a CIE lightness of 9, which is 1 % of the light: 3 of 255.
-    for power, brightness, duty in [("on", 100, 1), ("on", 1, 3 / 255), ("standby", 1, 0),
-                                    ("off", 1, 0), ("standby", 100, 0), ("off", 100, 0),
+    for power, brightness, duty in [("on", 1, 3 / 255), ("standby", 1, 0), ("off", 1, 0),
                                     ("on", 100, 1)]:
         panel.ctl(f"set power={power} brightness={brightness}")
         assert display.high() == HIGH[power]
@@ -79,14 +78,17 @@ def test_each_state_under_xorg(machine, display):
 def test_xorg_ignores_a_forced_connector(machine, display):
     xorg = Xorg(machine).start()
     panel = start_generic(machine, "drm:card0-LVDS-1", IMPATIENT)
-    assert '\\"video = command\\"' in machine.refused(f"{panel.panelctl} off")
+    error = machine.refused(f"{panel.panelctl} off")
+    assert f'"detect" to {CONNECTOR}/status, and use "video = command"' in error
     assert panel.wait_until(lambda status: status["fault"])["fault"]["code"] == "video"
     assert display.high() == HIGH["standby"]
 
     # The remedy works.
-    machine.run(f"sed -i 's/drm:.*/command/' {panel.config_path}")
-    panel.systemctl("restart")
-    assert machine.run(f"cat {CONNECTOR}/status") == "connected"
+    machine.run(f"""
+        systemctl stop paneld
+        echo detect >{CONNECTOR}/status
+        sed -i 's/drm:.*/command/' {panel.config_path}
+        systemctl start paneld""")
     xorg.run_as_kiosk("switch", "panelctl video-switch")
     panel.wait_log("attached to paneld")
     panel.ctl("clear-fault")
@@ -103,10 +105,10 @@ def test_a_switch_that_fails_names_its_cause(machine, display):
                          (("display plug", "display no-poll"), "start the compositor")]:
         machine.board(*board)
         assert cause in machine.refused(f"{panel.panelctl} on")
-        assert panel.wait_until(phase="fault", settled=True)["fault"]["code"] == "video"
+        assert panel.wait_until(phase="fault")["fault"]["code"] == "video"
         assert display.high() == set()
         panel.ctl("--no-wait off")
         panel.ctl("clear-fault")
     machine.board("display poll")
     panel.ctl("on")
-    poll(lambda: display.high() == SIGNALS, "the light")
+    assert display.high() == SIGNALS

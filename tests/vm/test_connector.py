@@ -12,7 +12,7 @@ WIRING = {"video": "drm:LVDS-1"}
 # The profile's own T5 and T6. T5 is longer than the backlight's waits together, so it alone delays
 # blon, and a switch that is confirmed too early breaks it.
 VIDEO_MS = QUICK_MS | {"T5": 1000, "T6": 250}
-KERNEL_OPTION = "video=LVDS-1:d"
+KERNEL_OPTIONS = ("video=LVDS-1:d", "drm_kms_helper.fbdev_emulation=0")
 
 
 @pytest.fixture
@@ -49,17 +49,15 @@ def test_the_order_and_the_waits_under_sway(machine, make_panel, dark):
     panel.excuse()
     machine.run(f"{sway.swaymsg} output LVDS-1 dpms on")
     panel.wait_lit()
+    panel.ctl("off")
+    assert panel.problems() == []
 
-
-def test_a_compositor_that_restarts_sends_no_video_to_a_module_without_power(machine, make_panel,
-                                                                             dark):
-    sway = Sway(machine).start(client=False)
-    dark()
-    panel = make_panel(wiring=WIRING)
-    machine.run("systemctl stop test-compositor")
-    sway.start(client=False)
-    assert panel.sequence() == []
-    panel.ctl("on")
+    # When the compositor ends, the console sets its old mode, though the connector is forced off.
+    machine.board("display poll")
+    machine.run("systemctl stop test-client test-compositor")
+    panel.wait_until(lambda status: "no power" in (status["video_error"] or ""), settled=True)
+    assert panel.sequence()[-3:] == ["vcc off", "video on", "video off"]
+    panel.excuse()
 
 
 def test_video_without_power_is_reported_and_switched_off(machine, make_panel):
@@ -78,21 +76,26 @@ def test_video_without_power_is_reported_and_switched_off(machine, make_panel):
     panel.ctl("on")
 
 
-def test_no_video_without_power_from_boot_to_shutdown(machine, make_panel, dark):
+def test_with_the_kernels_options_there_is_never_video_without_power(machine, make_panel, dark):
     dark()
-    panel = make_panel(wiring=WIRING | {"status": None}, timing_ms=VIDEO_MS, on_start="on",
-                       start=False)
-    assert f"add {KERNEL_OPTION} to" in machine.run("paneld --check; sync")
+    panel = make_panel(wiring=WIRING | {"status": None}, timing_ms=VIDEO_MS, start=False)
+    warnings = machine.run("paneld --check; sync")
+    assert all(f"add {option} to" in warnings for option in KERNEL_OPTIONS)
     try:
         machine.cut_power()
-        machine.boot(KERNEL_OPTION)
-        assert KERNEL_OPTION not in machine.run("paneld --check")
-        panel.wait_until(phase="on", settled=True)
+        machine.boot(" ".join(KERNEL_OPTIONS))
+        assert "command line" not in machine.run("paneld --check")
+        sway = Sway(machine).start(client=False)
+        panel.ctl("on")
+        panel.ctl("off")
+        machine.run("systemctl stop test-compositor")
+        sway.start(client=False)
+        panel.ctl("on")
         assert "damage" not in machine.run("journalctl -b -o cat -u paneld")
-        machine.run(f"rm {panel.config_path}")
-        machine.shut_down("poweroff")
-        assert panel.sequence() == facts.power_up(panel.module) + facts.power_down(panel.module)
-        panel.retire()
+        machine.run(f"rm {panel.config_path}; systemctl stop paneld; sync")
+        cycle = facts.power_up(panel.module) + facts.power_down(panel.module)
+        assert panel.sequence() == 2 * cycle
     finally:
+        panel.retire()
         machine.cut_power()
         machine.boot()

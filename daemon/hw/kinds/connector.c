@@ -28,6 +28,8 @@
 #define HOTPLUG_EVENT "change 00000000-0000-0000-0000-000000000000 HOTPLUG=1"
 #define CARD_UEVENT "../uevent"
 
+#define NO_CONSOLE_OPTION "drm_kms_helper.fbdev_emulation=0"
+
 enum output_state {
 	OUTPUT_DISABLED, /* it has no CRTC; the kernel shows this after the video has stopped */
 	OUTPUT_BLANKED,  /* DPMS is off; the kernel may show this before the video has stopped */
@@ -38,7 +40,6 @@ struct connector {
 	/* The folder is found anew for each use, since a driver may be bound again. */
 	char name[sizeof(((struct wire *)NULL)->where)];
 	int64_t timeout_us;
-	bool kernel_owned;
 
 	sd_event_source *timer;
 	bool switched_on; /* by the last write */
@@ -162,12 +163,12 @@ static int switch_off(const char *folder, int64_t deadline_us, struct error *cau
 		if (state == OUTPUT_DISABLED || now_us - active_us >= BLANKING_US)
 			break;
 		if (state == OUTPUT_ACTIVE && now_us >= deadline_us)
-			return error_set(
-				cause, -ETIMEDOUT,
-				"%s still sends video; Xorg and some other programs ignore "
-				"a forced connector, so use \"video = command\" and "
-				"panelctl video-switch, or else raise timeout in [video]",
-				basename(folder));
+			return error_set(cause, -ETIMEDOUT,
+					 "%s still sends video; raise timeout in [video]; or with "
+					 "Xorg, which ignores a forced connector, stop paneld, "
+					 "write \"detect\" to %s/status, and use \"video = "
+					 "command\" with panelctl video-switch",
+					 basename(folder), folder);
 		usleep(SWITCH_POLL_US);
 	}
 	return r;
@@ -178,17 +179,10 @@ static int connector_write(struct device *device, uint32_t value, struct error *
 	struct connector *connector = device->state;
 	const int64_t deadline_us = clock_now() + connector->timeout_us;
 	char folder[PATH_MAX];
-	struct error ignored;
 	int r = connector_find(connector->name, folder, cause);
 
 	if (r == 0)
 		r = (value ? switch_on : switch_off)(folder, deadline_us, cause);
-	/*
-	 * Xorg would find no output at its next start. But where paneld holds a supply, it matters
-	 * more that the video stops, however late.
-	 */
-	if (r == -ETIMEDOUT && !value && connector->kernel_owned)
-		write_status(folder, "detect", &ignored);
 	/* After a failure the level counts as low, so that any video is reported. */
 	connector->switched_on = connector->level = value && r == 0;
 	connector->returning = false;
@@ -266,7 +260,21 @@ static int connector_exists(struct device *device, struct error *error)
 	return connector_find(name_of(device->wire), folder, error);
 }
 
-/* The service cannot read /proc/cmdline, so this warns only in a check. */
+static bool is_off_at_boot(const char *command_line, const char *name)
+{
+	char option[96] = "";
+
+	text_append(option, sizeof(option), "video=%s:", name);
+
+	/* A mode may stand before the "d", and options after it. */
+	const char *found = strstr(command_line, option);
+	return found && found[strcspn(found, ", ") - 1] == 'd';
+}
+
+/*
+ * Names the two cases in which the kernel itself sends video to a module that has no power. The
+ * service cannot read /proc/cmdline, so it gives neither warning; a check does.
+ */
 static void connector_warn(const struct config *config, unsigned signal, hw_warning_handler *warn,
 			   void *data)
 {
@@ -275,24 +283,26 @@ static void connector_warn(const struct config *config, unsigned signal, hw_warn
 		profile_steps(profile, (unsigned)profile_find_step(profile, signal));
 	char folder[PATH_MAX];
 	char command_line[4096];
-	char option[96] = "";
 	struct error warning;
 
 	if (!(before & config->wiring.wired) ||
 	    connector_find(name_of(&config->wiring.wires[signal]), folder, &warning) < 0 ||
 	    sysfs_read(AT_FDCWD, "/proc/cmdline", command_line, sizeof(command_line)) < 0)
 		return;
-	text_append(option, sizeof(option), "video=%s:", strchr(basename(folder), '-') + 1);
 
-	/* A mode may stand before the "d", and options after it. */
-	const char *found = strstr(command_line, option);
-	if (found && found[strcspn(found, ", ") - 1] == 'd')
-		return;
+	const char *name = strchr(basename(folder), '-') + 1;
+
 	error_set(&warning, 0,
-		  "at boot the kernel sends video on %s before paneld can power the module; add "
-		  "%sd to the kernel's command line",
-		  basename(folder), option);
-	warn(data, "video", warning.text);
+		  "at boot the kernel sends video before paneld can power the module; add "
+		  "video=%s:d to the kernel's command line",
+		  name);
+	if (!is_off_at_boot(command_line, name))
+		warn(data, "video", warning.text);
+	if (!strstr(command_line, NO_CONSOLE_OPTION))
+		warn(data, "video",
+		     "when a compositor ends, the console sends video for a moment, even if the "
+		     "module has no power; if you use a compositor, add " NO_CONSOLE_OPTION
+		     " to the kernel's command line");
 }
 
 static int connector_open(struct device *device, struct error *error)
@@ -313,7 +323,6 @@ static int connector_open(struct device *device, struct error *error)
 		return error_set(error, r, "cannot watch it: %s; check the service's memory limit",
 				 strerror(-r));
 	text_copy(connector->name, sizeof(connector->name), name_of(device->wire));
-	connector->kernel_owned = config_is_kernel_owned(device->setup->config);
 	connector_read(device, &level);
 	connector->switched_on = connector->level = level;
 	continue_watch(device);

@@ -68,7 +68,7 @@ class Machine:
             "-display", "none", "-vga", "none" if self.display else "std", "-nic", "none",
             "-kernel", self.image / "kernel", "-initrd", self.image / "initrd",
             "-append", f"console=ttyS0 quiet mitigations=off cryptomgr.notests {kernel_options} "
-                       f"modprobe.blacklist={UNUSED_DRIVERS} board_display={self.display:d}",
+                       f"modprobe.blacklist={UNUSED_DRIVERS} paneld_board.display={self.display:d}",
             "-drive", f"file={self.folder / 'disk'},format=qcow2,if=virtio",
             "-virtfs", f"local,path={self.shared},mount_tag=host,security_model=none,readonly=on",
             "-chardev", f"file,id=record,path={self.record_path},append=on",
