@@ -95,7 +95,8 @@ static void on_read(void *data)
 		return;
 	}
 	reload->rewire = !config_same_hardware(reload->setup.config, reload->other);
-	reload->power_down = reload->rewire && !config_is_kernel_owned(reload->setup.config);
+	reload->power_down = reload->rewire && !(config_is_kernel_owned(reload->setup.config) &&
+						 config_is_kernel_owned(reload->other));
 	if (reload->power_down)
 		log_print(LOG_INFO,
 			  "the model or the wiring has changed, so the panel goes down first");
@@ -165,6 +166,17 @@ static bool may_swap(const struct reload *reload, const struct panel_status *sta
 	       (reload->power_down ? status->down : status->can_pause);
 }
 
+/* Whether the new config has no wire of the type of one of these signals. */
+static bool drops_output(const struct reload *reload, signal_set signals)
+{
+	const struct wiring *old = &reload->setup.config->wiring;
+
+	FOR_EACH_BIT(signal, signals & old->wired)
+		if (!config_wires(reload->other, old->wires[signal].type))
+			return true;
+	return false;
+}
+
 static void take_over(struct reload *reload, const struct panel_status *status)
 {
 	date_rules(reload);
@@ -175,6 +187,12 @@ static void take_over(struct reload *reload, const struct panel_status *status)
 		reload->result =
 			error_set(&reload->error, -EIO,
 				  "the panel cannot be powered down; repair the fault first");
+		finish(reload);
+	} else if (!reload->power_down && drops_output(reload, ~status->high)) {
+		reload->result =
+			error_set(&reload->error, -EBUSY,
+				  "it removes an output that is off now, which would stay off; run "
+				  "\"panelctl on\", and then reload");
 		finish(reload);
 	} else {
 		reload->setup.close_hardware(reload->setup.data);

@@ -17,6 +17,7 @@ struct driver {
 
 	struct hw *hw; /* NULL until driver_open */
 	struct video_switch *video_switch;
+	bool video_left_off; /* when the hardware was last closed */
 	struct outputs outputs;
 	struct action write;    /* the last that was begun */
 	atomic_uint violations; /* of datasheet rules, in the simulator */
@@ -196,10 +197,15 @@ struct video_switch *driver_video_switch(const struct driver *driver)
 
 void driver_confirm_video(struct driver *driver, uint32_t id, const char *failure, bool was_on)
 {
-	/* After a failure the video may be on, so the panel tries "off" again. */
-	if (video_switch_confirm(driver->video_switch, id, failure) && (was_on || failure))
-		FOR_EACH_BIT(signal, config_wires(driver->config, WIRE_COMMAND))
-			on_changed(driver, signal, 1);
+	bool on = false;
+
+	if (!video_switch_confirm(driver->video_switch, id, failure, &on))
+		return;
+	if (failure)
+		panel_video_is_unknown(driver->panel, failure, clock_now());
+	else if (was_on && !on)
+		panel_video_was_on(driver->panel);
+	driver_run(driver);
 }
 
 static void on_violation(void *data, const char *message)
@@ -234,6 +240,11 @@ int driver_open(struct driver *driver, hw_opener *open, const struct predecessor
 		driver_close(driver);
 		return r;
 	}
+	/* A reload has switched it off, and a command's level cannot be read. */
+	if (driver->video_left_off) {
+		found.high &= ~config_wires(driver->config, WIRE_COMMAND);
+		record.written &= ~config_wires(driver->config, WIRE_COMMAND);
+	}
 	outputs_init(&driver->outputs,
 		     &(struct outputs_setup){ driver->config, driver->hw, own->sink,
 					      own->store_record, own->data },
@@ -246,8 +257,11 @@ int driver_open(struct driver *driver, hw_opener *open, const struct predecessor
 
 void driver_close(struct driver *driver)
 {
-	if (driver->hw)
-		driver->hw->ops->close(driver->hw);
+	if (!driver->hw)
+		return;
+	driver->video_left_off =
+		config_video_switch(driver->config) & ~driver_record(driver)->written;
+	driver->hw->ops->close(driver->hw);
 	driver->hw = NULL;
 }
 

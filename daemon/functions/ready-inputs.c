@@ -53,9 +53,13 @@ static int64_t needed_from(const struct ready_inputs *ready, const struct profil
 	const unsigned step = profile_first_rise(profile, rule->to);
 	if (height > step)
 		return 0;
-	return height == step && ready->awaited & good && rule->max_us != NEVER
-		       ? ready->awaited_since_us + rule->max_us
-		       : NEVER;
+	if (height < step || !(ready->awaited & good) || rule->max_us == NEVER)
+		return NEVER;
+
+	/* The step before may still be rising. */
+	const int64_t settled_us =
+		step ? history->last_us[event_edge(profile->steps[step - 1], true)] : 0;
+	return MAX(ready->awaited_since_us, settled_us) + rule->max_us;
 }
 
 int64_t ready_inputs_check(struct ready_inputs *ready, const struct config *config,

@@ -27,11 +27,19 @@ static void ask_client(struct video_switch *video_switch)
 	video_switch->client.ask(video_switch->client.data, video_switch->id, video_switch->on);
 }
 
+static void settle(struct video_switch *video_switch, bool on)
+{
+	timer_arm(video_switch->timer, NEVER);
+	video_switch->done = NULL;
+	video_switch->on = on;
+	video_switch->id++;
+}
+
 static void finish(struct video_switch *video_switch, int result, const char *cause)
 {
 	video_switch_done *done = video_switch->done;
 
-	video_switch_reset(video_switch, video_switch->on && result == 0);
+	settle(video_switch, video_switch->on && result == 0);
 	done(video_switch->data, result, cause);
 }
 
@@ -72,10 +80,9 @@ void video_switch_free(struct video_switch *video_switch)
 
 void video_switch_reset(struct video_switch *video_switch, bool on)
 {
-	timer_arm(video_switch->timer, NEVER);
-	video_switch->done = NULL;
-	video_switch->on = on;
-	video_switch->id++;
+	settle(video_switch, on);
+	if (config_wires(video_switch->config, WIRE_COMMAND))
+		ask_client(video_switch);
 }
 
 void video_switch_request(struct video_switch *video_switch, bool on, video_switch_done *done,
@@ -117,7 +124,8 @@ void video_switch_detach(struct video_switch *video_switch, const void *data)
 		video_switch->client = (struct video_switch_client){ .ask = NULL };
 }
 
-bool video_switch_confirm(struct video_switch *video_switch, uint32_t id, const char *failure)
+bool video_switch_confirm(struct video_switch *video_switch, uint32_t id, const char *failure,
+			  bool *on)
 {
 	struct error cause;
 
@@ -125,7 +133,8 @@ bool video_switch_confirm(struct video_switch *video_switch, uint32_t id, const 
 		return false;
 	if (!video_switch->done) {
 		video_switch->id++;
-		return !video_switch->on;
+		*on = video_switch->on;
+		return true;
 	}
 	if (failure)
 		error_set(&cause, 0, "panelctl video-switch failed: %.300s; check its commands",

@@ -17,7 +17,7 @@ void video_switch_free(struct video_switch *video_switch);
 /* -ENOTCONN: no client was asked, so nothing has changed. */
 typedef void video_switch_done(void *data, int result, const char *cause);
 
-/* Forgets a request that is pending. */
+/* Forgets a request that is pending. A client that is attached is asked for this level. */
 void video_switch_reset(struct video_switch *video_switch, bool on);
 
 /* `done` follows once, later: when the client has answered, or after the config's time-out. */
@@ -39,7 +39,8 @@ void video_switch_detach(struct video_switch *video_switch, const void *data);
 bool video_switch_is_attached(const struct video_switch *video_switch, const void *data);
 
 /*
- * `failure` is NULL after a success. Returns whether this answers the question at the attachment,
- * which was for "off", so that video which the client found on was not expected.
+ * `failure` is NULL after a success. Returns true if this answers the question at the attachment,
+ * for which no request is pending. `on` is then the level that was asked for.
  */
-bool video_switch_confirm(struct video_switch *video_switch, uint32_t id, const char *failure);
+bool video_switch_confirm(struct video_switch *video_switch, uint32_t id, const char *failure,
+			  bool *on);

@@ -180,6 +180,7 @@ static bool pass_guard(struct panel *panel, const struct action *action, int64_t
 	}
 	panel->history.transferring |= action->kind == ACTION_TRANSFER;
 	panel->writing = action->kind == ACTION_SET;
+	panel->writing_duty = action->events & BIT(EVENT_DUTY);
 	return true;
 }
 

@@ -11,6 +11,12 @@ int panel_refuse_latched(const struct panel *panel, struct error *error)
 			 panel_fault(panel).message);
 }
 
+static bool powers_up(const struct change *change)
+{
+	return change->given & BIT(SETTING_POWER) &&
+	       change->settings.values[SETTING_POWER] != POWER_OFF;
+}
+
 static int check_change(const struct panel *panel, const struct change *change, struct error *error)
 {
 	const struct config *config = panel->config;
@@ -28,8 +34,8 @@ static int check_change(const struct panel *panel, const struct change *change, 
 			return error_set(error, -ENOTSUP,
 					 "%s as a number needs I2C; wire it, or use a level's name",
 					 setting_table[i].key);
-	if (panel_fault(panel).stage == FAULT_LATCHED && change->given & BIT(SETTING_POWER) &&
-	    change->settings.values[SETTING_POWER] != POWER_OFF)
+	if (panel_fault(panel).stage == FAULT_LATCHED && panel_fault(panel).cause != CAUSE_VIDEO &&
+	    powers_up(change))
 		return panel_refuse_latched(panel, error);
 	return 0;
 }
@@ -41,6 +47,9 @@ int panel_set(struct panel *panel, const struct change *change, int64_t now_us, 
 
 	if (r < 0)
 		return r;
+	/* Only a video fault can be latched here. */
+	if (powers_up(change) && panel_fault(panel).stage == FAULT_LATCHED)
+		fault_clear(&panel->fault, &panel->config->fault, &panel->sink);
 	panel_decide(panel, change, now_us);
 	if (settings_differing(&before, control_settings(&panel->control)) &
 	    ~(BIT(SETTING_POWER) | BIT(SETTING_BRIGHTNESS)))

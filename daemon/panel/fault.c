@@ -193,8 +193,11 @@ void fault_write_failed(struct fault *fault, const struct fault_config *config,
 	if (!forces_off(&fault->progress))
 		fault_trip(fault, config, cause, message, sink, now_us);
 	if (stuck && fault->progress.stage != FAULT_LATCHED) {
-		fault->progress.cause = cause;
-		fault->message = *message;
+		/* A video fault clears itself, so it must not replace another. */
+		if (cause != CAUSE_VIDEO || fault->progress.cause == CAUSE_VIDEO) {
+			fault->progress.cause = cause;
+			fault->message = *message;
+		}
 		latch(fault, sink, now_us);
 	}
 	/* After a rise that failed, the power-down starts at once. */

@@ -15,6 +15,15 @@ static bool is_powered(const struct panel *panel, unsigned signal)
 		 ~panel->history.high);
 }
 
+static bool is_early(const struct panel *panel, unsigned signal, int64_t now_us)
+{
+	const struct profile *profile = &panel->config->profile;
+	const event_set rise = BIT(event_edge(signal, true));
+
+	return history_earliest(&panel->history, profile, rise) > now_us ||
+	       history_awaited(&panel->history, profile, rise);
+}
+
 static void record(struct panel *panel, unsigned signal, uint32_t value, int64_t now_us)
 {
 	struct history *history = &panel->history;
@@ -47,8 +56,7 @@ static void follow_backlight(struct panel *panel, unsigned signal, uint32_t duty
 	const struct config *config = panel->config;
 	const struct profile *profile = &config->profile;
 	const bool rises = duty && !(panel->history.high & BIT(signal));
-	const bool early =
-		history_earliest(&panel->history, profile, BIT(event_edge(signal, true))) > now_us;
+	const bool early = is_early(panel, signal, now_us);
 	struct change change = { .given = 0 };
 	struct error ignored;
 
@@ -75,19 +83,50 @@ static void follow_backlight(struct panel *panel, unsigned signal, uint32_t duty
 	panel_set(panel, &change, now_us, &ignored);
 }
 
-void panel_check_video_power(struct panel *panel)
+static void warn_video(struct panel *panel, bool without_power)
 {
-	FOR_EACH_BIT(signal, config_video_switch(panel->config) & panel->history.high) {
-		if (is_powered(panel, signal))
-			continue;
-		panel->had_video_without_power = true;
+	panel->had_video_without_power |= without_power;
+	if (without_power)
 		event_send(&panel->sink, PANEL_EVENT_WARNING, "video_without_power",
 			   PANEL_VIDEO_WITHOUT_POWER);
-	}
+	else
+		event_send(&panel->sink, PANEL_EVENT_WARNING, "video",
+			   "the video came back by itself, so paneld switches it off again");
+}
+
+void panel_check_video_power(struct panel *panel)
+{
+	FOR_EACH_BIT(signal, config_video_switch(panel->config) & panel->history.high)
+		if (!is_powered(panel, signal))
+			warn_video(panel, true);
+}
+
+/* The module may have got its power only just now, when the client's start ended a fault. */
+void panel_video_was_on(struct panel *panel)
+{
+	const struct config *config = panel->config;
+
+	FOR_EACH_BIT(signal, config_video_switch(config))
+		warn_video(panel, steps_before(&config->profile, signal) & config->wiring.wired);
+}
+
+/* The sequence then switches the video off and on again, and a second failure is a fault. */
+void panel_video_is_unknown(struct panel *panel, const char *failure, int64_t now_us)
+{
+	struct error message;
+
+	FOR_EACH_BIT(signal, config_video_switch(panel->config) & ~panel->history.high)
+		record(panel, signal, 1, now_us);
+	panel->levels_unknown = true;
+	error_set(&message, 0, "panelctl video-switch failed: %.300s; paneld tries again", failure);
+	event_send(&panel->sink, PANEL_EVENT_WARNING, "video", message.text);
 }
 
 static void follow_video(struct panel *panel, unsigned signal, bool on, int64_t now_us)
 {
+	const bool powered = is_powered(panel, signal);
+	const bool early = powered && is_early(panel, signal, now_us);
+
 	if (panel->history.high & BIT(signal)) {
 		panel->lost_video = on ? 0 : BIT(signal);
 		return;
@@ -95,11 +134,9 @@ static void follow_video(struct panel *panel, unsigned signal, bool on, int64_t 
 	if (!on)
 		return;
 	record(panel, signal, 1, now_us);
-	if (!is_powered(panel, signal))
-		panel_check_video_power(panel);
-	else if (panel_target_steps(panel) == 0)
-		event_send(&panel->sink, PANEL_EVENT_WARNING, "video",
-			   "the video came back by itself, so paneld switches it off again");
+	panel->levels_unknown |= early;
+	if (!powered || early || panel_target_steps(panel) == 0)
+		warn_video(panel, !powered);
 }
 
 void panel_output_changed(struct panel *panel, unsigned signal, uint32_t value, int64_t now_us)

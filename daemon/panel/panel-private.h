@@ -22,6 +22,7 @@ struct panel {
 	signal_set inputs;   /* those that are high */
 	bool levels_unknown; /* a line may not be where the history has it, until all are low */
 	bool writing;        /* the result of an ACTION_SET has not come yet */
+	bool writing_duty;   /* that write only changes the duty */
 	uint32_t missed_deadlines;
 
 	signal_set lost_video;         /* the switch, if another program has turned the video off */

@@ -80,10 +80,13 @@ static void adopt_functions(struct panel *panel, bool writes_pending)
 static signal_set infer_levels(const struct config *config, signal_set high)
 {
 	const struct profile *profile = &config->profile;
-	const signal_set wired_steps =
-		config->wiring.wired & profile_steps(profile, profile->step_count);
-	bool needed =
-		!config_has_standby(config) && wired_steps && (high & wired_steps) == wired_steps;
+	signal_set driven = 0;
+
+	FOR_EACH_BIT(signal, profile_steps(profile, profile->step_count))
+		driven |= config_output_for(config, signal) >= 0 ? BIT(signal) : 0;
+
+	/* With all that paneld drives up, the steps after those are up too. */
+	bool needed = driven && (high & driven) == driven;
 
 	for (unsigned step = profile->step_count; step-- > 0;) {
 		const signal_set signal = BIT(profile->steps[step]);
@@ -116,6 +119,7 @@ void panel_adopt(struct panel *panel, const struct found *found, int64_t now_us)
 		panel->history.last_us[event_edge(signal, true)] +=
 			profile->signals[signal].rise_us;
 	panel->lost_video = 0;
+	panel->writing = false;
 	panel_check_video_power(panel);
 
 	const bool lit = panel_is_lit(panel);

@@ -90,6 +90,10 @@ void panel_output_changed(struct panel *panel, unsigned signal, uint32_t value, 
 /* A program that can switch the video has started, which ends a fault of the video switch. */
 void panel_video_switch_attached(struct panel *panel);
 
+/* The answers of such a program when it starts: it switched the video off, or it failed. */
+void panel_video_was_on(struct panel *panel);
+void panel_video_is_unknown(struct panel *panel, const char *failure, int64_t now_us);
+
 /* The wall clock. Set it at each next_change_s, before a command, and when the config changes. */
 void panel_set_time(struct panel *panel, int64_t time_s);
 
@@ -137,12 +141,13 @@ struct panel_status {
 	bool lit;
 	bool settled;
 	bool had_video_without_power;
+	bool awaits_input;       /* a ready input */
 	bool bus_stalled;        /* it would be settled, had the bus not been given up */
 	const char *bus_problem; /* or "" */
 	event_set next_events;   /* of the action that it waits to make, or 0 */
 	uint32_t missed_deadlines;
 
-	bool can_pause; /* no maximum is running, and no write or transfer is under way */
+	bool can_pause; /* no maximum is running, and no edge or transfer is under way */
 	bool down;      /* all is low, or a line that keeps failing prevents that */
 };
 

@@ -30,6 +30,17 @@ static enum inverter inverter_of(const struct panel *panel, const struct panel_s
 	return status->fault.pin_was_good ? INVERTER_OK : INVERTER_STARTING;
 }
 
+/* A maximum that cannot be kept may run for ever, and a slow fade is one write after another. */
+static bool can_pause(const struct panel *panel)
+{
+	const struct history *history = &panel->history;
+
+	FOR_EACH_BIT(i, history->running_maximums)
+		if (!panel->config->profile.rules[i].max_not_kept)
+			return false;
+	return !history->transferring && (!panel->writing || panel->writing_duty);
+}
+
 void panel_describe(const struct panel *panel, struct panel_status *status)
 {
 	const struct history *history = &panel->history;
@@ -50,8 +61,8 @@ void panel_describe(const struct panel *panel, struct panel_status *status)
 				       : panel->pending.events,
 		.had_video_without_power = panel->had_video_without_power,
 		.missed_deadlines = panel->missed_deadlines,
-		.can_pause =
-			!history->running_maximums && !history->transferring && !panel->writing,
+		.can_pause = can_pause(panel),
+		.awaits_input = ready_inputs_awaited(&panel->ready),
 	};
 	control_describe(&panel->control, panel->config, &status->control);
 	status->down = !panel->writing && (!history->high || status->fault.write_is_stuck);

@@ -80,7 +80,8 @@ static int check_settled(const struct wait *wait, const struct panel *panel,
 			 const struct panel_status *status, struct error *error)
 {
 	const enum reason reason = status->decision->reason;
-	const bool pauses = reason == REASON_STAGGER || status->fault.stage == FAULT_WAITING ||
+	const bool pauses = reason == REASON_STAGGER || status->awaits_input ||
+			    status->fault.stage == FAULT_WAITING ||
 			    (reason == REASON_VIDEO && status->video.valid);
 
 	if (status->decision->overheated && status->decision->wanted_power != POWER_OFF)

@@ -98,6 +98,30 @@ def test_a_reload_of_the_wiring_does_not_wait_for_power_off(make_daemon):
     assert 0 not in values(daemon.rpc, "backlight")
 
 
+def test_a_reload_to_a_wiring_with_lines_powers_down_first(make_daemon):
+    daemon = make_daemon(TOUCH_DISPLAY, model="generic")
+    daemon.rpc.set(power="on")
+    daemon.write_config(TOUCH_DISPLAY + "vcc = A\n")
+    daemon.rpc.call("panel.reload")
+    assert values(daemon.rpc, "backlight")[:2] == [1, 0]
+
+
+def test_a_reload_may_not_remove_an_output_that_is_off(make_daemon):
+    daemon = make_daemon(TOUCH_DISPLAY + "video = drm:DSI-1\n", model="generic")
+    daemon.write_config(TOUCH_DISPLAY)
+    with pytest.raises(RpcError, match="panelctl on"):
+        daemon.rpc.call("panel.reload")
+    daemon.rpc.set(power="on")
+    daemon.rpc.call("panel.reload")
+
+
+def test_a_reload_does_not_wait_for_the_end_of_a_slow_fade(make_daemon):
+    rpc = make_daemon(TOUCH_DISPLAY, model="generic").rpc
+    rpc.set(power="on")
+    rpc.set(brightness=1, transition=45, wait=False)
+    assert not rpc.call("panel.reload")["settled"]
+
+
 @pytest.mark.parametrize("limit, heat", [("", "ok"), ("[heat]\nambient_limit = 70C\n", "shutdown")])
 def test_generic_has_only_the_heat_limit_that_the_user_gave(make_daemon, folder, limit, heat):
     (folder / "temp").write_text("90000\n")

@@ -162,3 +162,22 @@ def test_a_pin_that_must_wait_for_the_input_is_no_fault(make):
                   request("panel.set", 2, scanning=True),
                   request("sim.inject", 3, signal="pg", value=1)])
     assert rpc.wait_until(settled=True)["faults"] == 0 and outputs(rpc)[-1] == "scan on"
+
+
+def test_waiting_for_an_input_blocks_no_reload_and_no_other_command(make):
+    rpc = make(PROFILE.format(level="high", rules=DEADLINES + WAIT),
+               "[wiring]\nvcc = A\npg = B\nvideo = C\nbacklight = auto\n").rpc
+    rpc.inject("pg", 0)
+    rpc.set(power="on", wait=False)
+    rpc.wait_until(step="pg good")
+    assert rpc.call("panel.reload")["step"] == rpc.set(brightness=5)["step"] == "pg good"
+
+
+def test_a_timeout_counts_from_when_the_supply_has_settled(make):
+    rpc = make(PROFILE.format(level="high", rules=WAIT_WITH_TIMEOUT),
+               "[wiring]\nvcc = A rise=500ms\npg = B\nvideo = C\nblon = D\n").rpc
+    rpc.inject("pg", 0)
+    rpc.set(power="on", wait=False)
+    rpc.wait_until(phase="fault")
+    (on_us, _, _), (off_us, _, _) = rpc.trace()
+    assert off_us - on_us >= 700_000

@@ -144,10 +144,79 @@ def test_a_client_that_starts_late_ends_the_fault(make_daemon):
 def test_video_that_a_new_client_finds_on_is_reported(make_daemon):
     daemon = make_daemon(COMMAND)
     daemon.rpc.subscribe()
-    client = attach(daemon, was_on=True)
+    attach(daemon, was_on=True)
     daemon.rpc.wait_event("warning", code="video_without_power")
+    assert daemon.rpc.wait_until(settled=True)["video_error"]
+
+
+def test_video_that_a_new_client_switched_off_is_switched_on_again(make_daemon):
+    daemon = make_daemon(COMMAND.replace("vcc = A", "vcc = A rise=1s"))
+    daemon.rpc.set(power="standby", wait=False)
+    daemon.rpc.wait_level("vcc", 1)
+    client = attach(daemon, was_on=True)
+    answer(client, True)
+    daemon.rpc.wait_until(phase="standby")
+    power_down(daemon, client)
+
+
+def test_a_failure_at_the_attachment_is_tried_again(make_daemon):
+    daemon = make_daemon("[wiring]\nvideo = command\n", model="generic")
+    client = attach(daemon, on=True, error="no display")
     answer(client, False)
-    daemon.rpc.wait_until(settled=True)
+    answer(client, True)
+    daemon.rpc.wait_until(phase="on", settled=True)
+
+
+def test_a_reload_that_rewires_switches_the_video_on_again(make_daemon):
+    wiring = "[wiring]\nvideo = command\nblon = "
+    daemon = make_daemon(wiring + "A\n", model="generic")
+    daemon.rpc.set(power="on")
+    client = attach(daemon, on=True)
+    daemon.write_config(wiring + "B\n")
+    reloading = daemon.rpc.begin("panel.reload")
+    answer(client, False)
+    daemon.rpc.finish(reloading)
+    asked = client.next_notification("video.switch", on=True)
+    assert not facts.levels(daemon.rpc.trace())["blon"]
+    client.call("video.confirm", id=asked["id"])
+    daemon.rpc.wait_until(phase="on")
+    power_down(daemon, client)
+
+
+def test_a_failed_switch_does_not_replace_a_fault_of_the_inverter(make_daemon):
+    daemon = make_daemon(COMMAND + "status = D\n[fault]\nretries = 0\n")
+    rpc, client = daemon.rpc, attach(daemon)
+    rpc.inject("status", 0)
+    rpc.set(power="on", wait=False)
+    answer(client, True)
+    for _ in range(4):
+        answer(client, False, error="no display")
+    assert rpc.wait_until(phase="fault")["fault"]["code"] == "inverter"
+    client.call("video.attach")
+    assert rpc.status()["fault"]["code"] == "inverter"
+    rpc.set(power="off", wait=False)
+    rpc.call("panel.clear_fault")
+    question(client)
+    answer(client, False)
+    rpc.wait_until(phase="off")
+
+
+def test_on_ends_a_latched_video_fault(make_daemon):
+    rpc = make_daemon("[wiring]\nvideo = command\nbacklight = auto\n" + IMPATIENT,
+                      model="generic").rpc
+    rpc.set(power="off", wait=False)
+    rpc.wait_until(phase="fault")
+    assert rpc.set(power="on")["phase"] == "on"
+
+
+def test_video_that_returns_too_early_is_switched_off(make_daemon):
+    rpc = make_daemon(CONNECTOR.replace("vcc = A", "vcc = A rise=2s")).rpc
+    rpc.subscribe()
+    rpc.set(power="standby", wait=False)
+    rpc.wait_level("vcc", 1)
+    rpc.inject("video", 1)
+    rpc.wait_event("warning", code="video")
+    rpc.wait_edge("video", 0)
 
 
 def test_a_switch_that_a_crash_interrupted_counts_as_on(make_daemon):

@@ -294,15 +294,16 @@ static void a_tiny_scale_stays_within_the_duty_range(void **state)
 	assert_refused(check("auto", &error), -ERANGE, "within the duty range");
 }
 
-static void a_backlight_that_is_powered_down_counts_as_off(void **state)
+static void only_switching_on_ends_a_power_down(void **state)
 {
 	struct error error;
 
 	add_device("200", "200", NULL);
 	tree_put(DEVICE "bl_power", "4");
 	assert_int_equal(open_board(&rig.hw, &error), 0);
-	assert_int_equal(get(), 0);
-	assert_string_equal(tree_writes(), "brightness=0");
+	assert_int_equal(get(), DUTY_FULL);
+	assert_string_equal(tree_writes(), "");
+	assert_writes(0, "brightness=0");
 	assert_writes(500000, "brightness=100 bl_power=0");
 
 	tree_put(DEVICE "bl_power", "4");
@@ -419,7 +420,7 @@ int main(void)
 		TEST(a_non_linear_scale_takes_the_lightness),
 		TEST(writing_what_was_read_writes_nothing),
 		TEST(a_tiny_scale_stays_within_the_duty_range),
-		TEST(a_backlight_that_is_powered_down_counts_as_off),
+		TEST(only_switching_on_ends_a_power_down),
 		TEST(another_programs_change_is_reported_once),
 		TEST(a_change_during_a_write_is_reported_after_it),
 		TEST(switching_off_never_gives_way),

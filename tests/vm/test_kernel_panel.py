@@ -157,12 +157,14 @@ def test_a_fade_skips_steps_on_a_slow_backlight(machine, display, service):
     assert list(steps) == sorted(steps) and steps[-1] == 1
 
 
-def test_a_backlight_that_bl_power_keeps_dark_stays_so_until_on(machine, display, service):
+def test_starting_leaves_a_blanked_backlight_as_it_is(machine, display, service):
     machine.run(f"echo 4 >{BACKLIGHT}/bl_power")
     machine.forget()
     service.start()
-    service.wait_until(phase="standby", settled=True)
+    service.wait_until(settled=True)
     assert display.edges() == []
+    assert int(machine.run(f"cat {BACKLIGHT}/brightness")) == BOOT_BRIGHTNESS
+    service.ctl("standby")
     service.ctl("on")
     assert moved(display) == LIGHT_ON
 

@@ -6,6 +6,8 @@
  * reading `actual_brightness`, which is therefore watched but never read. Other reads never block.
  *
  * paneld never sets bl_power to off: the kernel rewrites it each time that it enables the panel.
+ * A level counts whatever bl_power is, since a compositor that has blanked the screen may end that
+ * at any time.
  */
 #include <errno.h>
 #include <fcntl.h>
@@ -276,18 +278,6 @@ static void backlight_close(struct device *device)
 	sd_event_source_disable_unref(backlight->timer);
 }
 
-/*
- * A backlight that bl_power keeps dark counts as off. Its level must then be 0 too, or the kernel
- * would light it together with the video, at a time that paneld did not choose.
- */
-static int clear_hidden_level(struct kernel_backlight *backlight)
-{
-	if (backlight->level == 0 || !is_powered_down(backlight))
-		return 0;
-	backlight->level = 0;
-	return write_number(backlight, "brightness", 0);
-}
-
 /* During a boot, udev may not yet have given the files to paneld's user. */
 static int wait_for_access(const struct kernel_backlight *backlight)
 {
@@ -314,8 +304,6 @@ static int backlight_open(struct device *device, struct error *error)
 			      &backlight->timer);
 	if (r >= 0)
 		r = read_level(backlight, &backlight->level);
-	if (r >= 0)
-		r = clear_hidden_level(backlight);
 	if (r >= 0)
 		return 0;
 	backlight_close(device);
