@@ -170,8 +170,10 @@ def test_a_failure_at_the_attachment_is_tried_again(make_daemon):
 def test_a_reload_that_rewires_switches_the_video_on_again(make_daemon):
     wiring = "[wiring]\nvideo = command\nblon = "
     daemon = make_daemon(wiring + "A\n", model="generic")
-    daemon.rpc.set(power="on")
-    client = attach(daemon, on=True)
+    client = attach(daemon)
+    daemon.rpc.set(power="on", wait=False)
+    answer(client, True)
+    daemon.rpc.wait_until(phase="on")
     daemon.write_config(wiring + "B\n")
     reloading = daemon.rpc.begin("panel.reload")
     answer(client, False)
