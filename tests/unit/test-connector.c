@@ -257,6 +257,25 @@ static void test_levels(void **state)
 	}
 }
 
+static void test_a_modules_undetected_connector_is_forced_off(void **state)
+{
+	uint32_t level = 2;
+
+	tree_put(LVDS "/status", "unknown");
+	show("On", "disabled");
+	open_connector(GENERIC);
+	assert_int_equal(connector_kind.read(&rig.device, &level), 0);
+	assert_int_equal(level, 1);
+
+	configure(MODULE, "drm:LVDS-1");
+	assert_int_equal(connector_kind.open(&rig.device, &rig.error), 0);
+	assert_string_equal(rig.writes, "status=off;" HOTPLUG);
+	/* The kernel detects nothing if the connector was forced off already. */
+	tree_put(LVDS "/status", "unknown");
+	assert_int_equal(connector_kind.read(&rig.device, &level), 0);
+	assert_int_equal(level, 0);
+}
+
 static void test_on_waits_for_the_end_of_the_commit(void **state)
 {
 	start_forced_off(GENERIC);
@@ -388,6 +407,7 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		TEST(test_names),
 		TEST(test_levels),
+		TEST(test_a_modules_undetected_connector_is_forced_off),
 		TEST(test_on_waits_for_the_end_of_the_commit),
 		TEST(test_on_is_not_confirmed_by_video_that_was_ending),
 		TEST(test_on_fails),

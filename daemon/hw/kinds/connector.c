@@ -227,6 +227,25 @@ static int on_watch(sd_event_source *source, uint64_t due_us, void *data)
 	return 0;
 }
 
+static bool follows_supply(const struct config *config, unsigned signal)
+{
+	const struct profile *profile = &config->profile;
+
+	return profile_steps(profile, (unsigned)profile_find_step(profile, signal)) &
+	       config->wiring.wired;
+}
+
+/*
+ * Without a console, nothing detects the connector before the compositor does, so `status` does not
+ * show whether the kernel's command line has forced it off. For a module, `open` makes sure of
+ * that.
+ */
+static bool is_unused_by_module(const struct device *device, const char *folder)
+{
+	return follows_supply(device->setup->config, device->signal) &&
+	       attribute_is(folder, "status", "unknown") && read_output(folder) == OUTPUT_DISABLED;
+}
+
 /* A connector that is plugged in and not forced counts as on, since video may come at any time. */
 static int connector_read(struct device *device, uint32_t *value)
 {
@@ -235,7 +254,8 @@ static int connector_read(struct device *device, uint32_t *value)
 	const int r = connector_find(name_of(device->wire), folder, &ignored);
 
 	if (r == 0)
-		*value = !is_disconnected(folder) || read_output(folder) == OUTPUT_ACTIVE;
+		*value = read_output(folder) == OUTPUT_ACTIVE ||
+			 !(is_disconnected(folder) || is_unused_by_module(device, folder));
 	return r;
 }
 
@@ -278,14 +298,11 @@ static bool is_off_at_boot(const char *command_line, const char *name)
 static void connector_warn(const struct config *config, unsigned signal, hw_warning_handler *warn,
 			   void *data)
 {
-	const struct profile *profile = &config->profile;
-	const signal_set before =
-		profile_steps(profile, (unsigned)profile_find_step(profile, signal));
 	char folder[PATH_MAX];
 	char command_line[4096];
 	struct error warning;
 
-	if (!(before & config->wiring.wired) ||
+	if (!follows_supply(config, signal) ||
 	    connector_find(name_of(&config->wiring.wires[signal]), folder, &warning) < 0 ||
 	    sysfs_read(AT_FDCWD, "/proc/cmdline", command_line, sizeof(command_line)) < 0)
 		return;
@@ -316,6 +333,8 @@ static int connector_open(struct device *device, struct error *error)
 		r = write_attribute(folder, "status", NULL, error);
 	if (r == 0)
 		r = write_attribute(folder, CARD_UEVENT, NULL, error);
+	if (r == 0 && is_unused_by_module(device, folder))
+		r = write_status(folder, "off", error);
 	if (r < 0)
 		return r;
 	r = timer_new(device->setup->loop, PRIORITY_NORMAL, on_watch, device, &connector->timer);
