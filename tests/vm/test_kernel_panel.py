@@ -8,6 +8,7 @@ from harness import poll
 pytestmark = pytest.mark.display
 
 CONFIG = "/etc/paneld/paneld.conf"
+STATE = "/var/lib/paneld/state.json"
 WIRING = "[panel]\nmodel = generic\n[wiring]\nbacklight = auto\nvideo = drm:LVDS-1\n"
 INSTALL = "apt-get -qq install -y --reinstall /host/paneld.deb; sync"
 SYSTEMD_BACKLIGHT = "systemd-backlight@backlight:pwm-backlight.service"
@@ -219,19 +220,26 @@ def test_systemd_restores_no_level_at_boot(machine, display, service):
     service.wait_until(phase="standby", settled=True)
     assert machine.run(f"head -n 1 {SAVED_LEVEL}") == "0"
     assert duties(machine) == {0, BOOT_BRIGHTNESS} and display.high() == HIGH["standby"]
-    machine.refused(f"systemctl is-active {SYSTEMD_BACKLIGHT}")
+    # Each write is a device event, which would start an inactive unit again.
+    service.ctl("--transition 2 on")
+    assert machine.run(f"udevadm settle; journalctl -b -o cat -u {SYSTEMD_BACKLIGHT}").count(
+        "Starting") == 1
 
 
-@pytest.mark.parametrize("stopped", [False, True], ids=["running", "stopped"])
+@pytest.mark.parametrize("stopped", [False, True], ids=["running", "stopped-and-latched"])
 def test_removing_the_package_leaves_the_display_lit(machine, display, service, remove, stopped):
+    machine.run(f"systemctl start {SYSTEMD_BACKLIGHT}")
     service.start()
     service.ctl("brightness 40")
     before = level(display)
     service.ctl("off")
     if stopped:
         machine.run("systemctl stop paneld")
+        state = json.loads(machine.run(f"cat {STATE}"))
+        machine.write(STATE, json.dumps(state | {"fault": {"code": "hardware", "message": "old"}}))
     assert "paneld: " not in remove()
     display.wait_high(SIGNALS)
+    machine.run(f"systemctl stop {SYSTEMD_BACKLIGHT}")
     assert level(display) == before == int(machine.run(f"head -n 1 {SAVED_LEVEL}"))
     machine.refused("systemctl is-active paneld")
 
