@@ -226,7 +226,7 @@ static void test_names(void **state)
 				     board_check_devices(&rig.config, &rig.error) < 0;
 
 		assert_int_equal(refused, cases[i].error != NULL);
-		if (refused)
+		if (cases[i].error)
 			assert_contains(rig.error.text, cases[i].error);
 	}
 }
