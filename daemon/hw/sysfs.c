@@ -4,12 +4,16 @@
 #include <fcntl.h>
 #include <inttypes.h>
 #include <limits.h>
+#include <poll.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
 #include "lib/base/text.h"
+
+#define ACCESS_POLL_MS 20
+#define ACCESS_POLLS 250
 
 int sysfs_read(int dir, const char *name, char *text, size_t size)
 {
@@ -60,4 +64,14 @@ bool sysfs_is_on_serial_bus(const char *device)
 		if (strstr(path, parents[i]))
 			return true;
 	return false;
+}
+
+int sysfs_wait_for_access(int dir, const char *name, unsigned *polls)
+{
+	while (faccessat(dir, name, W_OK, 0) < 0) {
+		if (errno != EACCES || ++*polls > ACCESS_POLLS)
+			return -errno;
+		poll(NULL, 0, ACCESS_POLL_MS);
+	}
+	return 0;
 }

@@ -12,7 +12,6 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <math.h>
-#include <poll.h>
 #include <string.h>
 #include <sys/file.h>
 #include <sys/stat.h>
@@ -27,8 +26,6 @@
 
 #define WATCHED "actual_brightness"
 #define PATH_SIZE (CONFIG_PATH_SIZE + 32)
-#define ACCESS_POLL_MS 20
-#define ACCESS_POLLS 250
 
 /* A change is reported only when its write ends. For this long, it counts as not yet reported. */
 #define RECENT_US SECOND
@@ -278,24 +275,12 @@ static void backlight_close(struct device *device)
 	sd_event_source_disable_unref(backlight->timer);
 }
 
-/* During a boot, udev may not yet have given the files to paneld's user. */
-static int wait_for_access(const struct kernel_backlight *backlight)
-{
-	char path[PATH_SIZE];
-
-	for (unsigned polls = 0; access(path_of(backlight, "brightness", path), W_OK) < 0;
-	     polls++) {
-		if (errno != EACCES || polls == ACCESS_POLLS)
-			return -errno;
-		poll(NULL, 0, ACCESS_POLL_MS);
-	}
-	return 0;
-}
-
 static int backlight_open(struct device *device, struct error *error)
 {
 	struct kernel_backlight *backlight = device->state;
-	int r = wait_for_access(backlight);
+	char path[PATH_SIZE];
+	int r = sysfs_wait_for_access(AT_FDCWD, path_of(backlight, "brightness", path),
+				      &(unsigned){ 0 });
 
 	if (r >= 0)
 		r = watch(device);

@@ -322,6 +322,14 @@ static void connector_warn(const struct config *config, unsigned signal, hw_warn
 		     " to the kernel's command line");
 }
 
+static int check_access(const char *folder, const char *attribute, struct error *error)
+{
+	char path[PATH_MAX];
+
+	sysfs_wait_for_access(AT_FDCWD, join(path, folder, attribute), &(unsigned){ 0 });
+	return write_attribute(folder, attribute, NULL, error);
+}
+
 static int connector_open(struct device *device, struct error *error)
 {
 	struct connector *connector = device->state;
@@ -330,9 +338,9 @@ static int connector_open(struct device *device, struct error *error)
 	int r = connector_find(name_of(device->wire), folder, error);
 
 	if (r == 0)
-		r = write_attribute(folder, "status", NULL, error);
+		r = check_access(folder, "status", error);
 	if (r == 0)
-		r = write_attribute(folder, CARD_UEVENT, NULL, error);
+		r = check_access(folder, CARD_UEVENT, error);
 	if (r == 0 && is_unused_by_module(device, folder))
 		r = write_status(folder, "off", error);
 	if (r < 0)

@@ -3,7 +3,6 @@
 #include <fcntl.h>
 #include <glob.h>
 #include <limits.h>
-#include <poll.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/file.h>
@@ -14,10 +13,6 @@
 #include "lib/base/text.h"
 
 #define NANOSECONDS UINT64_C(1000000000)
-
-/* udev grants access a moment after boot or an export, and sysfs sends no event for it. */
-#define ACCESS_POLL_MS 20
-#define ACCESS_POLLS 250
 
 struct channel {
 	char chip[PATH_MAX];
@@ -106,17 +101,6 @@ static int pwm_find(struct device *device, struct error *error)
 	return r < 0 ? r : find_channel(device->wire, &pwm->channel, error);
 }
 
-/* `polls` counts across calls, so that one time limit covers all files of a channel. */
-static bool wait_for_access(int dir, const char *name, unsigned *polls)
-{
-	while (faccessat(dir, name, W_OK, 0) < 0) {
-		if (++*polls > ACCESS_POLLS)
-			return false;
-		poll(NULL, 0, ACCESS_POLL_MS);
-	}
-	return true;
-}
-
 static int export_and_lock(struct pwm *pwm, struct error *error)
 {
 	const struct channel *channel = &pwm->channel;
@@ -124,7 +108,7 @@ static int export_and_lock(struct pwm *pwm, struct error *error)
 	unsigned polls = 0;
 
 	text_append(path, sizeof(path), "%s/export", channel->chip);
-	wait_for_access(AT_FDCWD, path, &polls);
+	sysfs_wait_for_access(AT_FDCWD, path, &polls);
 	const int exported = sysfs_write_number(AT_FDCWD, path, channel->number);
 
 	path[0] = '\0';
@@ -142,9 +126,9 @@ static int export_and_lock(struct pwm *pwm, struct error *error)
 		return error_set(
 			error, -EBUSY,
 			"another paneld holds it; stop that one, or choose another channel");
-	if (!wait_for_access(pwm->dir, "period", &polls) ||
-	    !wait_for_access(pwm->dir, "duty_cycle", &polls) ||
-	    !wait_for_access(pwm->dir, "enable", &polls))
+	if (sysfs_wait_for_access(pwm->dir, "period", &polls) < 0 ||
+	    sysfs_wait_for_access(pwm->dir, "duty_cycle", &polls) < 0 ||
+	    sysfs_wait_for_access(pwm->dir, "enable", &polls) < 0)
 		return error_set(error, -EACCES,
 				 "cannot write to %s; is paneld's udev rule installed?", path);
 	return 0;

@@ -5,7 +5,9 @@
  *
  *   pwm run CHANNEL PERIOD_NS DUTY_NS  starts one of "board" that is not exported, as a bootloader
  * would pwm reset                          stops them all
+ *   pwm delay MS                       each later change takes this long, as on a slow bus
  */
+#include <linux/delay.h>
 #include <linux/platform_device.h>
 #include <linux/pwm.h>
 #include <linux/version.h>
@@ -27,6 +29,7 @@ static struct {
 	struct pwm_chip *chip;
 	struct pwm_state states[CHANNELS];
 } chips[CHIPS];
+static unsigned delay_ms;
 
 static unsigned number_of(const struct pwm_chip *chip)
 {
@@ -51,6 +54,8 @@ static int change(unsigned number, unsigned channel, const struct pwm_state *sta
 static int channel_apply(struct pwm_chip *chip, struct pwm_device *pwm,
 			 const struct pwm_state *state)
 {
+	if (delay_ms)
+		msleep(delay_ms);
 	return change(number_of(chip), pwm->hwpwm, state);
 }
 
@@ -107,6 +112,8 @@ static int pwm_control(const char *command)
 			memset(chips[i].states, 0, sizeof(chips[i].states));
 		return 0;
 	}
+	if (sscanf(command, "delay %u", &delay_ms) == 1)
+		return 0;
 	if (sscanf(command, "run %u %llu %llu", &channel, &state.period, &state.duty_cycle) != 3 ||
 	    channel >= CHANNELS)
 		return -EINVAL;
