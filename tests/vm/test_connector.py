@@ -62,7 +62,7 @@ def test_the_order_and_the_waits_under_sway(machine, make_panel, dark):
 
 def test_video_without_power_is_reported_and_switched_off(machine, make_panel):
     """First the console's video from before paneld ran, then another program's."""
-    panel = make_panel(wiring=WIRING, on_start="on")
+    panel = make_panel(wiring=WIRING, timing_ms=VIDEO_MS, on_start="on")
     panel.wait_lit()
     assert panel.sequence() == ["video on", "video off", *facts.power_up(panel.module)]
     assert "damage" in panel.log()
