@@ -11,9 +11,10 @@ struct device {
 	const struct hw_setup *setup; /* in a check, only its config is set */
 	const struct wire *wire;
 	unsigned signal;
-	bool may_be_held; /* by this paneld or the previous one; `find` must accept that */
-	bool writing;     /* a blocking_write is running */
-	void *state;      /* the kind's own; it starts zeroed */
+	bool may_be_held;   /* by this paneld or the previous one; `find` must accept that */
+	bool writing;       /* a blocking_write is running */
+	int64_t timeout_us; /* for it: a copy of video.timeout_us, which a reload may change */
+	void *state;        /* the kind's own; it starts zeroed */
 
 	/* `find` may set this, if one line has several names. No two signals may have the same. */
 	char line_id[64];
@@ -58,9 +59,9 @@ struct device_kind {
 	 * An output has one of these two. `write` must not block. It may return HW_WRITE_PENDING,
 	 * and must then call setup->written once, later, from the event loop.
 	 *
-	 * `blocking_write` runs on another thread, and may use only device->state. No other
-	 * function is called for that device meanwhile. It may explain a failure in `cause`. It
-	 * counts as failed if it takes 5 s longer than the config's video.timeout_us.
+	 * `blocking_write` runs on another thread, and may use only `state` and `timeout_us`. No
+	 * other function is called for that device meanwhile. It may explain a failure in `cause`.
+	 * It counts as failed if it takes 5 s longer than the config's video.timeout_us.
 	 */
 	int (*write)(struct device *device, uint32_t value);
 	int (*blocking_write)(struct device *device, uint32_t value, struct error *cause);

@@ -9,6 +9,7 @@
 #include <xf86drm.h>
 #include <xf86drmMode.h>
 
+#include "daemon/hw/connector-find.h"
 #include "daemon/hw/drm.h"
 #include "daemon/hw/sysfs.h"
 #include "lib/base/text.h"
@@ -21,35 +22,11 @@
 /* These send a built-in panel its own mode, and scale whatever was asked for to fit. */
 static const char *const fixed_mode_drivers[] = { "i915", "xe" };
 
-/* Finds the connector's folder in sysfs, whose name is cardN-CONNECTOR. */
-static int find_folder(const char *name, char folder[PATH_MAX], struct error *error)
-{
-	char known[256] = "";
-	unsigned matches = 0;
-	glob_t connectors = { 0 };
-
-	glob("/sys/class/drm/card*-*", 0, NULL, &connectors);
-	for (size_t i = 0; i < connectors.gl_pathc; i++) {
-		const char *candidate = basename(connectors.gl_pathv[i]);
-
-		text_list(known, sizeof(known), candidate);
-		if (strcmp(name, candidate) == 0 || strcmp(name, strchr(candidate, '-') + 1) == 0) {
-			text_copy(folder, PATH_MAX, connectors.gl_pathv[i]);
-			matches++;
-		}
-	}
-	globfree(&connectors);
-	if (matches == 1)
-		return 0;
-	return error_set(error, -ENOENT, "%s connector is called %s; there are: %s",
-			 matches ? "more than one" : "no", name, known[0] ? known : "none");
-}
-
 int drm_check(const char *name, struct error *error)
 {
 	char folder[PATH_MAX];
 
-	return find_folder(name, folder, error);
+	return connector_find(name, folder, error);
 }
 
 static void read_attribute(const char *folder, const char *name, char *text, size_t size)
@@ -249,7 +226,7 @@ int drm_read(struct drm *drm, const char *name, struct video_mode *mode, struct 
 	char folder[PATH_MAX] = "";
 	char card[NAME_SIZE] = "";
 	struct reading reading = { .mode = last.mode, .has_framebuffer = true };
-	int r = find_folder(name, folder, error);
+	int r = connector_find(name, folder, error);
 
 	drm->console_readings = 0;
 	if (r == 0)

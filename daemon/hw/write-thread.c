@@ -87,14 +87,14 @@ int write_thread_start(struct write_thread *thread, uint32_t value)
 	if (write_thread_is_busy(thread))
 		return -EBUSY;
 	thread->value = value;
+	thread->device->timeout_us = thread->device->setup->config->video.timeout_us;
 
 	const int r = job_start(&thread->job);
 	if (r < 0)
 		return r;
 	thread->device->writing = true;
 	thread->timed_out = false;
-	timer_arm(thread->timer,
-		  clock_now() + thread->device->setup->config->video.timeout_us + STUCK_AFTER_US);
+	timer_arm(thread->timer, clock_now() + thread->device->timeout_us + STUCK_AFTER_US);
 	return HW_WRITE_PENDING;
 }
 

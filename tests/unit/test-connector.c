@@ -188,6 +188,8 @@ static void start_forced_off(const char *start)
 
 static int switch_to(uint32_t value)
 {
+	rig.device.timeout_us = rig.config.video.timeout_us;
+
 	const int r = connector_kind.blocking_write(&rig.device, value, &rig.error);
 
 	connector_kind.write_ended(&rig.device);

@@ -78,10 +78,10 @@ static void set_good(struct rig *rig, bool good)
 	panel_input(rig->panel, signal_of(rig, "pg"), !good, rig->now_us);
 }
 
-/* With a duty, the display is found lit. */
-static void start(struct rig *rig, char *wiring, uint32_t duty)
+/* With a duty, the kernel owns the display, and it is found lit. */
+static void start(struct rig *rig, uint32_t duty)
 {
-	const struct config_texts texts = { wiring, profile_text };
+	const struct config_texts texts = { duty ? kernel_wiring : module_wiring, profile_text };
 	struct found found = { .duty = duty };
 	struct error error;
 
@@ -227,7 +227,7 @@ static void no_storm_breaks_a_rule_or_blocks_the_last_command(void **state)
 	for (uint64_t seed = 0; seed < 1500; seed++) {
 		const enum power power = (enum power)(seed % 3);
 
-		start(&rig, module_wiring, 0);
+		start(&rig, 0);
 		dice.random = rig.seed = seed;
 		for (int left = roll(&dice, 120); left > 0; left--)
 			do_something(&rig, &dice);
@@ -250,7 +250,7 @@ static void a_latched_video_fault_clears_itself_after_five_minutes(void **state)
 {
 	static struct rig rig;
 
-	start(&rig, module_wiring, 0);
+	start(&rig, 0);
 	rig.fails = true;
 	command(&rig, SETTING_POWER, POWER_ON, 0);
 	while (status_of(&rig).fault.stage != FAULT_LATCHED)
@@ -271,7 +271,7 @@ static void a_first_start_writes_nothing_to_a_display_of_the_kernel(void **state
 	for (uint32_t duty = DUTY_FULL / 5; duty <= DUTY_FULL; duty += DUTY_FULL / 97) {
 		struct panel_state stored = { .fault.latched = false };
 
-		start(&rig, kernel_wiring, duty);
+		start(&rig, duty);
 		control_state_init(&stored.control);
 		panel_keep_found(rig.panel, &stored);
 		panel_restore(rig.panel, &stored, NULL);

@@ -39,7 +39,6 @@ enum output_state {
 struct connector {
 	/* The folder is found anew for each use, since a driver may be bound again. */
 	char name[sizeof(((struct wire *)NULL)->where)];
-	int64_t timeout_us;
 
 	sd_event_source *timer;
 	bool switched_on; /* by the last write */
@@ -177,7 +176,7 @@ static int switch_off(const char *folder, int64_t deadline_us, struct error *cau
 static int connector_write(struct device *device, uint32_t value, struct error *cause)
 {
 	struct connector *connector = device->state;
-	const int64_t deadline_us = clock_now() + connector->timeout_us;
+	const int64_t deadline_us = clock_now() + device->timeout_us;
 	char folder[PATH_MAX];
 	int r = connector_find(connector->name, folder, cause);
 
@@ -189,13 +188,11 @@ static int connector_write(struct device *device, uint32_t value, struct error *
 	return r;
 }
 
-/* The thread that writes may not read the config, which a reload changes. */
 static void continue_watch(struct device *device)
 {
 	struct connector *connector = device->state;
 	const struct config *config = device->setup->config;
 
-	connector->timeout_us = config->video.timeout_us;
 	timer_arm(connector->timer, !connector->level || config_watches_switch(config)
 					    ? clock_now() + WATCH_POLL_US
 					    : NEVER);
