@@ -178,6 +178,7 @@ libdaemon_a_SOURCES = \
 	daemon/rpc/json-writer.c daemon/rpc/json-writer.h \
 	daemon/rpc/methods.c daemon/rpc/methods.h \
 	daemon/rpc/origin.h \
+	daemon/rpc/problem.c daemon/rpc/problem.h \
 	daemon/rpc/server.c daemon/rpc/server.h \
 	daemon/rpc/socket.c daemon/rpc/socket.h \
 	daemon/rpc/status-json.c daemon/rpc/status-json.h \

@@ -24,6 +24,7 @@ static const struct command command_table[] = {
 	{ "standby", "", "Switch logic and video on, and the backlight off", command_power, 0, 0,
 	  FADES },
 	{ "off", "", "Power down", command_power, 0, 0, FADES },
+	{ "toggle", "", "Switch off if it is on, and otherwise on", command_power, 0, 0, FADES },
 	{ "brightness", "N|+N|-N", "Set, raise or lower the brightness", command_brightness, 1, 1,
 	  FADES },
 	{ "set", "KEY=VALUE...", "Change settings; if one is refused, none changes", command_set, 1,

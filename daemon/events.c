@@ -22,19 +22,13 @@ enum warning {
 static const struct {
 	const char *code, *begins, *ends;
 } warnings[] = {
-	[WARNING_SHUTDOWN] = { "heat",
-			       "a temperature is past the module's limit, so the panel stays off "
-			       "until it has cooled",
-			       "the panel has cooled" },
-	[WARNING_CAP] = { "heat",
-			  "a temperature is near the module's limit, so the brightness is capped",
-			  "the brightness is no longer capped" },
+	[WARNING_SHUTDOWN] = { "heat", CONTROL_HEAT_SHUTDOWN, "the panel has cooled" },
+	[WARNING_CAP] = { "heat", CONTROL_HEAT_CAP, "the brightness is no longer capped" },
 	[WARNING_COLD] = { "cold",
 			   "it is cold: the picture responds slowly, and a lamp may be hard to "
 			   "start",
 			   "it is no longer cold" },
-	[WARNING_CLOCK] = { "clock",
-			    "the clock is not set, so the schedule waits and the last state holds",
+	[WARNING_CLOCK] = { "clock", CONTROL_CLOCK_UNSET,
 			    "the schedule no longer waits for the clock" },
 	[WARNING_REST] = { "rest",
 			   "the panel has been lit for long without a rest, and a still picture "

@@ -194,6 +194,24 @@ static void add_reading(const struct builder *builder, const struct reading *rea
 	json_object_set_new(sensor, "options", options);
 }
 
+/* Home Assistant refuses a state of over 255 characters. */
+static void add_explanation(const struct builder *builder, const struct reading *reading)
+{
+	char name[CONFIG_NAME_SIZE] = "";
+	char title[CONFIG_NAME_SIZE] = "";
+	char expression[TEMPLATE_SIZE] = "";
+	const char *key = reading->key;
+
+	text_append(name, sizeof(name), "%s_message", key);
+	text_append(title, sizeof(title), "%s message", reading->title);
+	text_append(expression, sizeof(expression),
+		    "(value_json.%s.code ~ ': ' ~ value_json.%s.message)[:255] if value_json.%s "
+		    "else 'OK'",
+		    key, key, key);
+	set_text(add_component(builder, name, "sensor", title, expression), "entity_category",
+		 "diagnostic");
+}
+
 static void add_controls(const struct builder *builder)
 {
 	add_light(builder);
@@ -213,9 +231,12 @@ json_t *discovery_describe(const struct config *config)
 		add_controls(&builder);
 	FOR_EACH_BIT(setting, config->mqtt.read_only ? settings_offered(config) : 0)
 		add_setting_sensor(&builder, setting);
-	for (size_t i = 0; i < reading_count; i++)
+	for (size_t i = 0; i < reading_count; i++) {
 		if (!readings[i].applies || readings[i].applies(config))
 			add_reading(&builder, &readings[i]);
+		if (readings[i].explains)
+			add_explanation(&builder, &readings[i]);
+	}
 
 	text_append(identifier, sizeof(identifier), "paneld_%s", config->id);
 	json_t *message = json_pack("{s:{s:[s],s:s,s:s,s:s,s:s*},s:{s:s,s:s},s:o,s:i}", "device",

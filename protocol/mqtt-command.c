@@ -5,6 +5,7 @@
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
+#include <strings.h>
 
 #include "lib/base/text.h"
 #include "lib/model/dimming.h"
@@ -45,13 +46,20 @@ static int read_dimmer(struct change *change, const char *text, struct error *er
 	double level = 0;
 	bool on = false;
 
+	/* A step up lights the panel, as a level does. A step down leaves the power as it is. */
+	if (change_add_step(change, text))
+		return change->brightness_step > 0 ? change_add(change, SETTING_POWER, POWER_ON)
+						   : 0;
+	if (strcasecmp(text, "toggle") == 0)
+		return change_add_name(change, SETTING_POWER, text, error);
 	if (!text_to_number(text, &level, &unit) && text_to_bool(text, &on))
 		return change_add(change, SETTING_POWER, on ? POWER_ON : POWER_OFF);
 	if (!text_to_number(text, &level, &unit) || (*unit && strcmp(unit, "%") != 0) ||
 	    level < 0 || level > BRIGHTNESS_MAX)
 		return error_set(error, -EINVAL,
-				 "a dimmer cannot be \"%.48s\"; it takes ON, OFF, 0-%d", text,
-				 BRIGHTNESS_MAX);
+				 "a dimmer cannot be \"%.48s\"; it takes ON, OFF, 0-%d, TOGGLE, "
+				 "INCREASE, DECREASE, +N, -N",
+				 text, BRIGHTNESS_MAX);
 	change_add(change, SETTING_POWER, level > 0 ? POWER_ON : POWER_OFF);
 	return level > 0 ? change_add_number(change, SETTING_BRIGHTNESS,
 					     fmax(level, BRIGHTNESS_MIN), error)
@@ -104,7 +112,8 @@ static int read_as_text(struct change *change, enum setting setting, const json_
 				 "\"state\" and \"power\" mean the same; send one of them");
 	if (json_is_string(value))
 		return change_add_text(change, setting, json_string_value(value), error);
-	if (json_is_number(value))
+	/* Only text can be a step. */
+	if (json_is_number(value) && json_number_value(value) >= 0)
 		snprintf(text, sizeof(text), "%.15g", json_number_value(value));
 	else if (json_is_boolean(value))
 		text_copy(text, sizeof(text), json_is_true(value) ? "true" : "false");
@@ -130,6 +139,21 @@ static int read_member(struct command *command, const char *key, const json_t *v
 	return r;
 }
 
+/* Home Assistant's light may send these, and they must not make the rest of its command fail. */
+static void adjust_for_home_assistant(json_t *object)
+{
+	const json_t *brightness = json_object_get(object, "brightness");
+	const json_t *state = json_object_get(object, "state");
+	const char *power = json_string_value(state ? state : json_object_get(object, "power"));
+
+	json_object_del(object, "flash");
+	if (power && strcasecmp(power, "off") == 0 && json_is_number(brightness) &&
+	    json_number_value(brightness) == 0)
+		json_object_del(object, "brightness");
+	if (json_number_value(json_object_get(object, "transition")) * SECOND > TRANSITION_MAX_US)
+		json_object_set_new(object, "transition", json_integer(TRANSITION_MAX_US / SECOND));
+}
+
 static int read_object(struct command *command, const char *payload, size_t size,
 		       struct error *error)
 {
@@ -144,6 +168,7 @@ static int read_object(struct command *command, const char *payload, size_t size
 			      "%s; send an object such as {\"power\":\"on\"}, or a plain value to "
 			      "set/KEY",
 			      object ? "this is no JSON object" : problem.message);
+	adjust_for_home_assistant(object);
 	json_object_foreach(object, key, value)
 		if (r == 0)
 			r = read_member(command, key, value, error);

@@ -92,6 +92,7 @@ const struct reading readings[] = {
 	{ "brightness", "Brightness", "brightness_ratio", never, .metric_scale = 0.01 },
 	{ "inverter", "Inverter", "inverter_fault", has_fault_pin, .alarm = true,
 	  .alarm_word = "fault" },
+	{ "problem", "Problem", "problem", .alarm = true, .explains = true },
 	{ "fault", "Latched fault", "fault_latched", .alarm = true },
 	{ "video_error", "Video", "video_error", has_video, .alarm = true },
 	{ "i2c_error", "Control bus", "i2c_error", has_bus, .alarm = true },

@@ -12,6 +12,7 @@ struct reading {
 
 	bool alarm;             /* shown as a problem while its value is neither null nor false */
 	const char *alarm_word; /* if set, only this value is a problem */
+	bool explains; /* an alarm whose value has a code and a message, which a sensor shows */
 	const char *const *options; /* the possible values of an enumeration; ends with NULL */
 
 	double metric_scale;                           /* to Prometheus's base unit; 0 means 1 */

@@ -147,6 +147,9 @@ static json_t *value_parse(const char *key, const char *text)
 
 	if (setting >= 0 && setting_table[setting].type == TYPE_BOOLEAN && text_to_bool(text, &on))
 		return json_boolean(on);
+	/* As text, "-10" is a step. */
+	if (setting == SETTING_BRIGHTNESS && text[0] == '-')
+		return json_string(text);
 
 	json_t *value = json_loads(text, JSON_DECODE_ANY | JSON_REJECT_DUPLICATES, NULL);
 
@@ -163,27 +166,10 @@ int command_power(const struct invocation *invocation, struct rpc_client *client
 int command_brightness(const struct invocation *invocation, struct rpc_client *client,
 		       struct error *error)
 {
-	const struct setting_info *info = &setting_table[SETTING_BRIGHTNESS];
-	const char *text = invocation->arguments[0];
-	json_t *status = NULL;
-	double level = 0;
-
-	if (text[0] != '+' && text[0] != '-')
-		return change_send_one(invocation, client, SETTING_BRIGHTNESS,
-				       value_parse(info->key, text), error);
-	if (!text_to_number(text, &level, NULL))
-		return error_set(error, -EINVAL, "\"%s\" is no step; write one such as +10 or -10",
-				 text);
-
-	const int result = rpc_client_call(client, "panel.status", NULL, &status, error);
-	if (result < 0)
-		return result;
-	level += json_number_value(json_object_get(status, info->key));
-	json_decref(status);
-
-	level = MAX(level, info->min);
-	level = MIN(level, info->max);
-	return change_send_one(invocation, client, SETTING_BRIGHTNESS, json_real(level), error);
+	return change_send_one(
+		invocation, client, SETTING_BRIGHTNESS,
+		value_parse(setting_table[SETTING_BRIGHTNESS].key, invocation->arguments[0]),
+		error);
 }
 
 static int params_add_assignment(json_t *params, const char *assignment, struct error *error)

@@ -9,7 +9,7 @@
 const struct fleet_column fleet_columns[FLEET_COLUMN_COUNT] = {
 	{ "id", "ID" },         { "name", "NAME" },           { "model", "MODEL" },
 	{ "online", "ONLINE" }, { "condition", "CONDITION" }, { "phase", "PHASE" },
-	{ "fault", "FAULT" },
+	{ "fault", "FAULT" },   { "problem", "PROBLEM" },
 };
 
 size_t fleet_column_append(char line[OUTPUT_LINE_SIZE], const json_t *panel,
@@ -23,6 +23,9 @@ size_t fleet_column_append(char line[OUTPUT_LINE_SIZE], const json_t *panel,
 		text_append(line, OUTPUT_LINE_SIZE, "%s", column->heading);
 	else if (json_is_boolean(value))
 		text_append(line, OUTPUT_LINE_SIZE, "%s", json_is_true(value) ? "yes" : "no");
+	else if (json_is_object(value) && strcmp(column->key, "fault") != 0 &&
+		 json_equal(value, json_object_get(panel, "fault")))
+		text_append(line, OUTPUT_LINE_SIZE, "%s", value_text(value, "code"));
 	else if (json_is_object(value))
 		text_append(line, OUTPUT_LINE_SIZE, "%s: %s", value_text(value, "code"),
 			    value_text(value, "message"));

@@ -75,6 +75,8 @@ static const char *state_condition(const json_t *state)
 
 	if (json_is_object(json_object_get(state, "fault")))
 		return "failed";
+	if (strcmp(value_text(state, "heat"), "shutdown") == 0)
+		return "overheated";
 	if (json_is_false(settled))
 		return "changing";
 	for (size_t i = 0; json_is_true(settled) && i < ARRAY_SIZE(settled_phases); i++)
@@ -83,18 +85,22 @@ static const char *state_condition(const json_t *state)
 	return "unknown";
 }
 
+static json_t *copy_explanation(const json_t *state, const char *key)
+{
+	const json_t *value = json_object_get(state, key);
+
+	return json_is_object(value) ? json_pack("{s:o,s:o}", "code", inventory_text(value, "code"),
+						 "message", inventory_text(value, "message"))
+				     : json_null();
+}
+
 static void update_state(struct inventory *inventory, json_t *panel, const json_t *state)
 {
-	const json_t *fault = json_object_get(state, "fault");
-
 	json_object_set_new(inventory->conditions, value_text(panel, "id"),
 			    json_string(state_condition(state)));
 	json_object_set_new(panel, "phase", inventory_text(state, "phase"));
-	json_object_set_new(panel, "fault",
-			    json_is_object(fault)
-				    ? json_pack("{s:o,s:o}", "code", inventory_text(fault, "code"),
-						"message", inventory_text(fault, "message"))
-				    : json_null());
+	json_object_set_new(panel, "fault", copy_explanation(state, "fault"));
+	json_object_set_new(panel, "problem", copy_explanation(state, "problem"));
 }
 
 static json_t *inventory_add(struct inventory *inventory, const char *id)

@@ -16,12 +16,13 @@
 enum outcome {
 	OUTCOME_CONFIRMED,
 	OUTCOME_REFUSED,
+	OUTCOME_HELD, /* it keeps the command, and heat or missing video delays it */
 	OUTCOME_OFFLINE,
 	OUTCOME_SILENT, /* so far */
 	OUTCOME_COUNT,
 };
 
-static const char *const outcome_names[OUTCOME_COUNT] = { "confirmed", "refused", "offline",
+static const char *const outcome_names[OUTCOME_COUNT] = { "confirmed", "refused", "held", "offline",
 							  "silent" };
 
 struct request {
@@ -31,7 +32,7 @@ struct request {
 	struct buffer text;
 	bool shows_schedules;
 	int64_t extra_us;              /* the command's stagger and transition */
-	json_t *panels[OUTCOME_COUNT]; /* by id: {"id"}, with "code" and "message" if it refused */
+	json_t *panels[OUTCOME_COUNT]; /* by id: {"id"}, with "code" and "message" after an error */
 };
 
 static size_t request_count(const struct request *request, enum outcome outcome)
@@ -81,7 +82,12 @@ static void request_on_message(void *data, json_t *panel, const char *leaf, json
 
 	if (strcmp(leaf, "rpc/reply") == 0 && strcmp(value_text(payload, "id"), request->id) == 0) {
 		if (refusal)
-			request_record(request, id, OUTCOME_REFUSED, refusal);
+			request_record(request, id,
+				       json_integer_value(json_object_get(refusal, "code")) ==
+						       RPC_FORBIDDEN
+					       ? OUTCOME_HELD
+					       : OUTCOME_REFUSED,
+				       refusal);
 		else if (json_is_object(json_object_get(payload, "result")))
 			request_confirm(request, id, json_object_get(payload, "result"));
 	} else if (!inventory_is_online(panel) &&

@@ -8,6 +8,12 @@
 /* A clock before 2024 has not been set. */
 #define CLOCK_SET_FROM_S INT64_C(1704067200)
 
+/* For events and the status. */
+#define CONTROL_HEAT_SHUTDOWN \
+	"a temperature is past the module's limit, so the panel stays off until it has cooled"
+#define CONTROL_HEAT_CAP "a temperature is near the module's limit, so the brightness is capped"
+#define CONTROL_CLOCK_UNSET "the clock is not set, so the schedule waits and the last state holds"
+
 /* A person's last command for the power, or for the brightness. */
 struct last_command {
 	struct person_claim claim;

@@ -140,7 +140,7 @@ void api_set_mqtt_state(struct api *api, enum mqtt_state state, const char *reas
 	api_refresh(api);
 }
 
-int api_apply(struct api *api, const struct change *change, struct error *error)
+int api_apply(struct api *api, struct change *change, struct error *error)
 {
 	struct panel_status status;
 
@@ -150,6 +150,7 @@ int api_apply(struct api *api, const struct change *change, struct error *error)
 	/* The command needs its date, and must not renew an older one that has just ended. */
 	if (status.control.schedule->count > 0)
 		api->host.read_clock(api->host.data);
+	change_resolve(change, status.control.settings);
 	return panel_set(api->host.panel, change, clock_now(), error);
 }
 
@@ -158,7 +159,7 @@ void api_run_panel(struct api *api)
 	driver_run(api->host.driver);
 }
 
-int api_command(struct api *api, const struct change *change, struct error *error)
+int api_command(struct api *api, struct change *change, struct error *error)
 {
 	const int r = api_apply(api, change, error);
 

@@ -40,9 +40,9 @@ void api_publish_event(struct api *api, const struct panel_event *event);
 /* For the status. The reason is "" if there is none. */
 void api_set_mqtt_state(struct api *api, enum mqtt_state state, const char *reason);
 
-/* Applies a command, and makes the edges that are due. */
-int api_command(struct api *api, const struct change *change, struct error *error);
+/* Resolves a toggle or a step in the command, applies it, and makes the edges that are due. */
+int api_command(struct api *api, struct change *change, struct error *error);
 
 /* The two halves of that. */
-int api_apply(struct api *api, const struct change *change, struct error *error);
+int api_apply(struct api *api, struct change *change, struct error *error);
 void api_run_panel(struct api *api);

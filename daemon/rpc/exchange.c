@@ -88,6 +88,7 @@ static int suspend(struct exchange *exchange, struct wait wait, json_t *id, stru
 	struct pending *pending = malloc(sizeof(*pending));
 
 	wait.owner = exchange->origin;
+	wait.connection = exchange->origin->waiting;
 	wait.ended = on_wait_ended;
 	wait.data = pending;
 	if (!pending || waits_add(api_waits(exchange->api), &wait) < 0) {

@@ -14,9 +14,6 @@
 #include "protocol/settings-json.h"
 #include "protocol/video-json.h"
 
-#define MAX_WAITING 1024U
-#define MAX_WAITING_PER_ORIGIN 128U
-
 static const struct api_host *host_of(const struct call *call)
 {
 	return api_host(call->api);
@@ -27,17 +24,6 @@ int method_refuse_read_only(struct error *error)
 	return error_set(error, -EACCES,
 			 "MQTT is read-only for this panel; use its socket, or remove read_only "
 			 "from its config");
-}
-
-static int check_room(const struct call *call, struct error *error)
-{
-	if (waits_count(api_waits(call->api)) < MAX_WAITING &&
-	    *call->origin->waiting < MAX_WAITING_PER_ORIGIN)
-		return 0;
-	return error_set(error, -EACCES,
-			 "too many commands are waiting (the limit is %u for a connection and %u "
-			 "in all); send it without \"wait\", or later",
-			 MAX_WAITING_PER_ORIGIN, MAX_WAITING);
 }
 
 static int use_scratch(struct call *call, struct error *error)
@@ -76,8 +62,6 @@ static int method_set(struct call *call, struct error *error)
 	struct command command;
 	int r = command_from_json(&command, call->params, error);
 
-	if (r == 0 && command.wait)
-		r = check_room(call, error);
 	if (r == 0)
 		r = api_apply(call->api, &command.change, error);
 	if (r < 0)
@@ -186,10 +170,6 @@ static int method_schedule_set(struct call *call, struct error *error)
 
 static int method_reload(struct call *call, struct error *error)
 {
-	const int r = check_room(call, error);
-
-	if (r < 0)
-		return r;
 	call->wait.kind = WAIT_RELOAD;
 	host_of(call)->request_reload(host_of(call)->data);
 	return CALL_PENDING;

@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "daemon/rpc/json-writer.h"
+#include "daemon/rpc/problem.h"
 #include "lib/model/modeline.h"
 #include "protocol/readings.h"
 #include "protocol/schedule-json.h"
@@ -64,6 +65,14 @@ static void add_step(struct buffer *out, const struct config *config,
 	if (reason == REASON_VIDEO)
 		word = panel->video.valid ? "backoff" : "video valid";
 	json_writer_add_text(out, "step", events ? edge : word);
+}
+
+static void add_problem(struct buffer *out, struct problem problem)
+{
+	json_writer_add_json(out, "problem",
+			     problem.message[0] ? json_pack("{s:s,s:s}", "code", problem.code,
+							    "message", problem.message)
+						: json_null());
 }
 
 static void add_faults(struct buffer *out, const struct panel_status *panel)
@@ -184,14 +193,15 @@ void status_to_json(const struct api_host *host, const struct panel_status *pane
 		    const struct mqtt_status *mqtt, struct buffer *out)
 {
 	const struct config *config = panel_config(host->panel);
-	const bool on =
-		panel->decision->wanted_power == POWER_ON && panel->fault.stage != FAULT_LATCHED;
+	const bool on = panel->decision->wanted_power == POWER_ON &&
+			panel->fault.stage != FAULT_LATCHED && !panel->decision->overheated;
 
 	json_writer_add_word(out, "state", on ? "ON" : "OFF");
 	add_settings(out, config, panel->control.settings);
 	json_writer_add_word(out, "phase", phase_names[panel->phase]);
 	json_writer_add_bool(out, "settled", panel->settled);
 	add_step(out, config, panel);
+	add_problem(out, problem_find(panel, persistence_error(host->persistence)));
 	add_faults(out, panel);
 	add_unconfirmed(out, config, driver_unconfirmed(host->driver));
 	add_video(out, config, panel);

@@ -4,6 +4,8 @@
 #include <stdlib.h>
 
 #define STILL_WAITING 1
+#define MAX_WAITS 1024U
+#define MAX_WAITS_PER_CONNECTION 128U
 
 struct wait_entry {
 	struct wait wait;
@@ -13,40 +15,59 @@ struct wait_entry {
 /* Returns STILL_WAITING, or the code that ends the wait. */
 typedef int wait_check(const struct wait *wait, const void *data, struct error *error);
 
+static void end_wait(struct wait_entry **link, int code, const struct error *error)
+{
+	struct wait_entry *entry = *link;
+
+	*link = entry->next;
+	entry->wait.ended(entry->wait.data, code, error);
+	free(entry);
+}
+
+static void make_room(struct waits *waits, const void *connection)
+{
+	struct wait_entry **oldest_own = NULL;
+	unsigned own = 0;
+	unsigned all = 0;
+	struct error error;
+
+	for (struct wait_entry **link = &waits->first; *link; link = &(*link)->next, all++)
+		if ((*link)->wait.connection == connection && own++ == 0)
+			oldest_own = link;
+	if (own < MAX_WAITS_PER_CONNECTION && all < MAX_WAITS)
+		return;
+	error_set(&error, 0,
+		  "this command holds, but paneld no longer waits for it, because too many are "
+		  "waiting "
+		  "(the limit is %u for a connection and %u in all); read the status instead",
+		  MAX_WAITS_PER_CONNECTION, MAX_WAITS);
+	end_wait(own < MAX_WAITS_PER_CONNECTION ? &waits->first : oldest_own, -EACCES, &error);
+}
+
 int waits_add(struct waits *waits, const struct wait *wait)
 {
 	struct wait_entry **end = &waits->first;
 
+	make_room(waits, wait->connection);
 	while (*end)
 		end = &(*end)->next;
 	*end = malloc(sizeof(**end));
 	if (!*end)
 		return -ENOMEM;
 	**end = (struct wait_entry){ *wait, NULL };
-	waits->count++;
 	return 0;
-}
-
-unsigned waits_count(const struct waits *waits)
-{
-	return waits->count;
 }
 
 /* `error` starts as the reason for all. */
 static void end_waits(struct waits *waits, wait_check *check, const void *data, struct error *error)
 {
 	for (struct wait_entry **link = &waits->first; *link;) {
-		struct wait_entry *entry = *link;
-		const int code = check(&entry->wait, data, error);
+		const int code = check(&(*link)->wait, data, error);
 
-		if (code == STILL_WAITING) {
-			link = &entry->next;
-			continue;
-		}
-		*link = entry->next;
-		waits->count--;
-		entry->wait.ended(entry->wait.data, code, error);
-		free(entry);
+		if (code == STILL_WAITING)
+			link = &(*link)->next;
+		else
+			end_wait(link, code, error);
 	}
 }
 

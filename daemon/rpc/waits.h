@@ -13,18 +13,18 @@ struct wait {
 	} kind;
 	struct change change; /* that must settle */
 	const void *owner;
-	wait_handler *ended; /* called once; it must not add a wait */
+	const void *connection; /* several owners may share one */
+	wait_handler *ended;    /* called once; it must not add a wait */
 	void *data;
 };
 
 /* Zero it to start. Only waits.c uses the members. */
 struct waits {
 	struct wait_entry *first;
-	unsigned count;
 };
 
+/* At a limit it first ends the oldest wait, so that abandoned ones never keep a new one out. */
 int waits_add(struct waits *waits, const struct wait *wait);
-unsigned waits_count(const struct waits *waits);
 
 /* Each ends the waits that it concerns. */
 void waits_update(struct waits *waits, const struct panel *panel);

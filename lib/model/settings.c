@@ -8,6 +8,8 @@
 #include "lib/base/text.h"
 #include "lib/model/dimming.h"
 
+#define BRIGHTNESS_WORD_STEP 10 /* for INCREASE and DECREASE */
+
 #define CHOICES(...) ((const struct choice[]){ __VA_ARGS__, { NULL, 0 } })
 
 const struct setting_info setting_table[SETTING_COUNT] = {
@@ -180,11 +182,49 @@ int change_add_number(struct change *change, enum setting setting, double number
 	return setting_refuse(setting, given, error);
 }
 
+bool change_add_step(struct change *change, const char *text)
+{
+	const char *unit = "";
+	double step = 0;
+
+	if (strcasecmp(text, "increase") == 0)
+		step = BRIGHTNESS_WORD_STEP;
+	else if (strcasecmp(text, "decrease") == 0)
+		step = -BRIGHTNESS_WORD_STEP;
+	else if ((text[0] != '+' && text[0] != '-') || !text_to_number(text, &step, &unit) ||
+		 (*unit && strcmp(unit, "%") != 0))
+		return false;
+	change_add(change, SETTING_BRIGHTNESS, BRIGHTNESS_MIN);
+	change->steps_brightness = true;
+	change->brightness_step =
+		(int32_t)lround(fmax(fmin(step, BRIGHTNESS_MAX), -BRIGHTNESS_MAX));
+	return true;
+}
+
+void change_resolve(struct change *change, const struct settings *present)
+{
+	const int32_t stepped = present->values[SETTING_BRIGHTNESS] + change->brightness_step;
+
+	if (change->toggles_power)
+		change_add(change, SETTING_POWER,
+			   present->values[SETTING_POWER] == POWER_ON ? POWER_OFF : POWER_ON);
+	if (change->steps_brightness)
+		change_add(change, SETTING_BRIGHTNESS,
+			   MAX(MIN(stepped, BRIGHTNESS_MAX), BRIGHTNESS_MIN));
+	change->toggles_power = change->steps_brightness = false;
+}
+
 int change_add_name(struct change *change, enum setting setting, const char *name,
 		    struct error *error)
 {
 	char given[72] = "";
 
+	if (setting == SETTING_BRIGHTNESS && change_add_step(change, name))
+		return 0;
+	if (setting == SETTING_POWER && strcasecmp(name, "toggle") == 0) {
+		change->toggles_power = true;
+		return change_add(change, setting, POWER_ON);
+	}
 	for (const struct choice *choice = setting_table[setting].choices; choice && choice->name;
 	     choice++)
 		if (strcasecmp(name, choice->name) == 0)
@@ -204,6 +244,8 @@ int change_add_text(struct change *change, enum setting setting, const char *tex
 		return change_add(change, setting, on);
 	if (setting == SETTING_POWER && text_to_bool(text, &on))
 		return change_add(change, setting, on ? POWER_ON : POWER_OFF);
+	if (setting == SETTING_BRIGHTNESS && change_add_step(change, text))
+		return 0;
 	if (text_to_number(text, &number, &unit) &&
 	    (!*unit || (setting == SETTING_BRIGHTNESS && strcmp(unit, "%") == 0)))
 		return change_add_number(change, setting, number, error);

@@ -63,6 +63,10 @@ struct change {
 	struct settings settings;
 	int64_t transition_us;
 	int64_t stagger_us; /* a power-up is delayed by this panel's fraction of it */
+
+	/* These take the place of the values in `settings`, until change_resolve. */
+	bool toggles_power, steps_brightness;
+	int32_t brightness_step;
 };
 
 /* Returns the setting, or -ENOENT with the nearest name in the error. */
@@ -87,6 +91,12 @@ int change_add_text(struct change *change, enum setting setting, const char *tex
 		    struct error *error);
 int change_add_number(struct change *change, enum setting setting, double number,
 		      struct error *error);
+
+/* Adds "+N", "-N", INCREASE or DECREASE. Returns false if the text is none of those. */
+bool change_add_step(struct change *change, const char *text);
+
+/* Turns a toggle and a step into values. */
+void change_resolve(struct change *change, const struct settings *present);
 
 void settings_init(struct settings *settings);
 void settings_apply(struct settings *settings, const struct change *change);

@@ -26,6 +26,13 @@ def test_no_wait_returns_before(panelctl):
     assert not json.loads(panelctl("on", "--no-wait", "--json").stdout)["settled"]
 
 
+def test_toggle_and_a_step_in_set(panelctl):
+    for words, power, brightness in [(["toggle"], "on", 100), (["toggle"], "off", 100),
+                                     (["set", "power=toggle", "brightness=-30"], "on", 70)]:
+        assert panelctl(*words).returncode == 0
+        assert (status(panelctl)["phase"], status(panelctl)["brightness"]) == (power, brightness)
+
+
 def test_brightness_steps_stop_at_the_ends(panelctl):
     for argument, expected in ("40", 40), ("+5", 45), ("-10", 35), ("-99", 1), ("+500", 100):
         assert panelctl("brightness", argument).returncode == 0

@@ -5,11 +5,9 @@ import json
 import select
 import threading
 
-import pytest
-
 import facts
 from daemon import MODEL, QUICK_MS
-from rpc import RpcError, notification, request
+from rpc import notification, request
 
 KIB = 1024
 STATUS = request("panel.status", 1)
@@ -73,12 +71,8 @@ def test_connections(daemon):
 def test_waiting_commands(make_daemon):
     rpc = make_daemon("[timing]\nT5 = 60s\n").rpc
     awaited = [rpc.begin("panel.set", power="on", wait=True) for _ in range(128)]
-    with pytest.raises(RpcError) as refusal:
-        rpc.set(brightness=3)
-    assert refusal.value.code == -32005 and rpc.status()["brightness"] != 3
-    rpc.set(power="off", wait=False)
-    rpc.status()
-    assert {rpc.replies[id]["error"]["code"] for id in awaited} == {-32006}
+    assert rpc.set(power="off")["phase"] == "off"
+    assert [rpc.replies[id]["error"]["code"] for id in awaited] == [-32005] + [-32006] * 127
 
 
 def test_the_trace_keeps_the_latest_edges(rpc):

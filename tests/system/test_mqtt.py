@@ -65,6 +65,34 @@ def test_a_dimmer_switches_and_keeps_its_level(observer):
         observer.wait_json(STATE, power=power, brightness=brightness)
 
 
+def test_steps_and_toggles(daemon, observer):
+    for leaf, payload, power, brightness in [
+            ("/brightness", "50", "off", 50), ("/brightness", "+10", "off", 60),
+            ("/brightness", "DECREASE", "off", 50), ("/dimmer", "-5", "off", 45),
+            ("/dimmer", "INCREASE", "on", 55), ("", {"brightness": "+99"}, "on", 100),
+            ("/power", "toggle", "off", 100), ("", "TOGGLE", "on", 100),
+            ("/brightness", "-500", "on", 1), ("/dimmer", "TOGGLE", "off", 1)]:
+        observer.publish(SET + leaf, payload)
+        observer.wait_json(STATE, power=power, brightness=brightness)
+
+
+def test_what_home_assistant_may_add_fails_no_command(daemon, observer):
+    for payload, power in [({"state": "ON", "brightness": 40, "flash": 2}, "on"),
+                           ({"state": "OFF", "brightness": 0}, "off"),
+                           ({"state": "ON", "transition": 5400}, "on")]:
+        observer.publish(SET, payload)
+        observer.wait_json(STATE, power=power, brightness=40)
+
+
+def test_abandoned_waits_do_not_keep_a_command_out(daemon, observer):
+    daemon.rpc.set(power="on", stagger=3600, wait=False)
+    for id in range(130):
+        observer.publish("paneld/lobby/rpc",
+                         request("panel.set", id, power="on", stagger=3600, wait=True))
+    observer.publish("paneld/lobby/rpc", request("panel.set", "last", power="off", wait=True))
+    assert observer.wait_json("paneld/lobby/rpc/reply", id="last")["result"]["power"] == "off"
+
+
 def test_the_payload_limit_is_exact(daemon, observer):
     observer.publish(SET, '{"brightness":5}'.ljust(64 * 1024))
     observer.publish(SET, '{"brightness":6}'.ljust(64 * 1024 + 1))
@@ -91,8 +119,9 @@ def test_a_refused_command_is_answered_and_changes_nothing(daemon, observer):
             ("/power", b"on\0", "text"), ("/brightnes", "5", "brightness"),
             ("", "40", "set/KEY"), ("", "[1]", "object"), ("", "[" * 5000, "nested"),
             ("", {"power": "on", "brightness": 0}, "brightness"),
+            ("", {"brightness": -10}, "brightness"), ("/brightness", "+ten", "brightness"),
             ("", {"power": "on", "state": "OFF"}, "state"),
-            ("/dimmer", "101", "0-100"), ("/dimmer", "INCREASE", "ON, OFF"),
+            ("/dimmer", "101", "0-100"), ("/dimmer", "MORE", "ON, OFF"),
             ("/stereo", "3d", "stereo"), ("", {"power": "on", "stagger": -1}, "seconds"),
             ("", '{"power":"on"}'.ljust(100_000), "limit")]:
         observer.publish(SET + leaf, payload)

@@ -185,7 +185,7 @@ static void bad_mqtt_commands_say_what_would_do(void **state)
 		{ "brightness", "101", "1-100" },
 		{ "brightness", "nan", "1-100" },
 		{ "brightnes", "40", "did you mean \"brightness\"" },
-		{ "dimmer", "-1", "0-100" },
+		{ "dimmer", "101", "0-100" },
 		{ NULL, "[]", "set/KEY" },
 		{ NULL, "{\"brightness\":null}", "1-100" },
 		{ NULL, "{\"state\":\"ON\",\"power\":\"off\"}", "send one" },
