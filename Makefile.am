@@ -105,6 +105,7 @@ libdaemon_a_SOURCES = \
 	daemon/control/fade.c daemon/control/fade.h \
 	daemon/control/heat.c daemon/control/heat.h \
 	daemon/control/sensors.c daemon/control/sensors.h \
+	daemon/control/temporary.c daemon/control/temporary.h \
 	daemon/daemon.c daemon/daemon.h \
 	daemon/driver/driver.c daemon/driver/driver.h \
 	daemon/driver/outputs.c daemon/driver/outputs.h \

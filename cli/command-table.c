@@ -15,20 +15,20 @@
 
 #define HELP_COLUMN 25
 #define OFFLINE (BIT(OPTION_MODEL) | BIT(OPTION_PROFILE_DIR))
-#define FADES BIT(OPTION_TRANSITION)
+#define CHANGES (BIT(OPTION_TRANSITION) | BIT(OPTION_FOR))
 
 static const struct command command_table[] = {
 	{ "status", "", "Show the settings and what the panel is doing", command_status, 0, 0, 0 },
 	{ "info", "", "Show the module, its limits and its rules", command_info, 0, 0, 0 },
-	{ "on", "", "Power up and light the backlight", command_power, 0, 0, FADES },
+	{ "on", "", "Power up and light the backlight", command_power, 0, 0, CHANGES },
 	{ "standby", "", "Switch logic and video on, and the backlight off", command_power, 0, 0,
-	  FADES },
-	{ "off", "", "Power down", command_power, 0, 0, FADES },
-	{ "toggle", "", "Switch off if it is on, and otherwise on", command_power, 0, 0, FADES },
+	  CHANGES },
+	{ "off", "", "Power down", command_power, 0, 0, CHANGES },
+	{ "toggle", "", "Switch off if it is on, and otherwise on", command_power, 0, 0, CHANGES },
 	{ "brightness", "N|+N|-N", "Set, raise or lower the brightness", command_brightness, 1, 1,
-	  FADES },
+	  CHANGES },
 	{ "set", "KEY=VALUE...", "Change settings; if one is refused, none changes", command_set, 1,
-	  SIZE_MAX, FADES },
+	  SIZE_MAX, CHANGES },
 	{ "watch", "", "Print each change and event as it happens", command_watch, 0, 0, 0 },
 	{ "clear-fault", "", "Clear a latched fault", command_clear_fault, 0, 0, 0 },
 	{ "reload", "", "Read the config again; a bad one is refused", command_reload, 0, 0, 0 },

@@ -12,6 +12,7 @@ const struct option_info option_table[OPTION_COUNT] = {
 	[OPTION_JSON] = { "--json", NULL, "Print the result as one line of JSON", true },
 	[OPTION_NO_WAIT] = { "--no-wait", NULL, "Do not wait until a change is complete", true },
 	[OPTION_TRANSITION] = { "--transition", "SECONDS", "Fade to the new brightness", false },
+	[OPTION_FOR] = { "--for", "SECONDS", "Undo the change after this long", false },
 	[OPTION_PROFILE_DIR] = { "--profile-dir", "DIR",
 				 "More profiles; default: $PANELD_PROFILE_DIR", false },
 	[OPTION_MODEL] = { "--model", "MODEL", "A profile's name or path, to work offline", false },

@@ -344,7 +344,7 @@ static int serve(struct daemon *daemon, struct error *error)
 	struct panel_status status;
 
 	usage_finish(daemon->usage);
-	persistence_update(daemon->persistence, NULL);
+	persistence_finish(daemon->persistence);
 	panel_describe(daemon->panel, &status);
 	if (r < 0)
 		return error_set(error, r, "cannot go on: %s", strerror(-r));

@@ -188,7 +188,9 @@ static void take_over(struct reload *reload, const struct panel_status *status)
 			error_set(&reload->error, -EIO,
 				  "the panel cannot be powered down; repair the fault first");
 		finish(reload);
-	} else if (!reload->power_down && drops_output(reload, ~status->high)) {
+	} else if (!reload->power_down &&
+		   drops_output(reload,
+				~status->high & ~profile_inputs(&reload->setup.config->profile))) {
 		reload->result =
 			error_set(&reload->error, -EBUSY,
 				  "it removes an output that is off now, which would stay off; run "

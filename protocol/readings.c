@@ -11,8 +11,13 @@ const char *const phase_names[] = {
 };
 
 const char *const decider_names[] = {
-	[BY_FAULT] = "fault",       [BY_HEAT] = "heat",       [BY_PERSON] = "person",
-	[BY_SCHEDULE] = "schedule", [BY_AMBIENT] = "ambient", NULL,
+	[BY_FAULT] = "fault",
+	[BY_HEAT] = "heat",
+	[BY_PERSON] = "person",
+	[BY_SCHEDULE] = "schedule",
+	[BY_AMBIENT] = "ambient",
+	[BY_PRESENCE] = "presence",
+	NULL,
 };
 
 const char *const heat_names[] = {

@@ -76,6 +76,8 @@ int command_add_json(struct command *command, const char *key, const json_t *val
 	if (strcmp(key, "transition") == 0)
 		return read_seconds(key, value, TRANSITION_MAX_US, &command->change.transition_us,
 				    error);
+	if (strcmp(key, "for") == 0)
+		return read_seconds(key, value, FOR_MAX_US, &command->change.for_us, error);
 	if (strcmp(key, "stagger") == 0)
 		return read_seconds(key, value, STAGGER_MAX_US, &command->change.stagger_us, error);
 	if (strcmp(key, "wait") == 0) {

@@ -98,7 +98,9 @@ static int params_add_options(json_t *params, const struct invocation *invocatio
 		json_object_set_new(params, "wait",
 				    json_boolean(!invocation->options[OPTION_NO_WAIT]));
 
-	const int result = params_add_seconds(params, invocation, OPTION_TRANSITION, error);
+	int result = params_add_seconds(params, invocation, OPTION_TRANSITION, error);
+	if (result == 0)
+		result = params_add_seconds(params, invocation, OPTION_FOR, error);
 	return result < 0 ? result : params_add_seconds(params, invocation, OPTION_STAGGER, error);
 }
 

@@ -53,6 +53,8 @@ void control_restore(struct control *control, const struct control_state *state,
 	sensors_restore(&control->sensors, state->overheated, progress ? &progress->sensors : NULL);
 	decision->wanted_power = (enum power)state->settings.values[SETTING_POWER];
 	decision->wanted_brightness = state->settings.values[SETTING_BRIGHTNESS];
+	decision->temporary_power = state->temporary.given & BIT(SETTING_POWER);
+	decision->temporary_brightness = state->temporary.given & BIT(SETTING_BRIGHTNESS);
 	decision->fade = fade_new(decision->wanted_brightness, 0);
 	if (progress)
 		decision->stagger = (struct stagger){ progress->stagger_until_us, STAGGER_MAX_US,
@@ -74,6 +76,7 @@ void control_start(struct control *control, const struct config *config, bool po
 void control_adopt(struct control *control, enum power found)
 {
 	control->decision.power = control->decision.power_with_video = found;
+	control->was_lit = found == POWER_ON;
 }
 
 static const struct schedule *schedule_of(const struct control *control,
@@ -148,6 +151,7 @@ void control_set_time(struct control *control, const struct config *config, int6
 void control_resume(struct control *control)
 {
 	control->state.power.claim.holds = control->state.brightness.claim.holds = false;
+	temporary_end(&control->state.temporary, UINT64_MAX, &control->state.settings);
 }
 
 void control_set_schedule(struct control *control, const struct config *config,
@@ -172,19 +176,84 @@ struct sensors *control_sensors(struct control *control)
 }
 
 static void take_command(struct control *control, const struct config *config,
-			 const struct change *change)
+			 const struct change *change, int64_t now_us)
 {
 	struct last_command *const commands[] = { [SETTING_POWER] = &control->state.power,
 						  [SETTING_BRIGHTNESS] =
 							  &control->state.brightness };
 
+	temporary_take(&control->state.temporary, change, &control->state.settings, now_us);
 	settings_apply(&control->state.settings, change);
+	if (change->for_us > 0)
+		return;
 	FOR_EACH_BIT(setting, change->given & (BIT(SETTING_POWER) | BIT(SETTING_BRIGHTNESS)))
 		*commands[setting] = (struct last_command){
 			{ change->settings.values[setting],
 			  is_automatic(control, config, setting) },
 			control->time_s,
 		};
+}
+
+void control_set_presence(struct control *control, bool present)
+{
+	control->present = present;
+}
+
+/* Returns whether the input asks for a temporary "on" now. */
+static bool follow_presence(struct control *control, const struct config *config, int64_t now_us)
+{
+	struct temporary *temporary = &control->state.temporary;
+	const bool has_power = temporary->given & BIT(SETTING_POWER);
+	const bool is_on = has_power && temporary->during.values[SETTING_POWER] == POWER_ON;
+	const int64_t for_us = config->policy.presence_for_us;
+
+	/* The time counts from when the input falls. */
+	if (control->presence_holds && is_on && !control->present) {
+		temporary->until_us[SETTING_POWER] =
+			MAX(temporary->until_us[SETTING_POWER], now_us + for_us);
+		temporary->span_us[SETTING_POWER] = MAX(temporary->span_us[SETTING_POWER], for_us);
+	}
+	control->presence_ignored = control->presence_ignored && control->present;
+	control->presence_holds =
+		control->present && !control->presence_ignored && (is_on || !has_power);
+	return control->presence_holds && !has_power;
+}
+
+/* A temporary "on" is kept until this time, so that the next start is within the limit. */
+static int64_t count_lamp_start(struct control *control, const struct config *config, bool lit,
+				int64_t now_us)
+{
+	const struct temporary *temporary = &control->state.temporary;
+	const uint32_t starts = config->policy.starts_per_hour;
+	const bool counts = starts > 0 && lit && temporary->given & BIT(SETTING_POWER) &&
+			    temporary->during.values[SETTING_POWER] == POWER_ON;
+
+	if (counts && !control->was_lit)
+		control->starts_used_us = MAX(control->starts_used_us, now_us) + HOUR / starts;
+	control->was_lit = lit;
+	return counts ? control->starts_used_us - (HOUR - HOUR / starts) : 0;
+}
+
+/* Ends the temporary changes that are due. Returns when to call again. */
+static int64_t end_temporary(struct control *control, const struct config *config, bool lit,
+			     int64_t now_us)
+{
+	struct control_state *state = &control->state;
+	const int64_t lamp_us = count_lamp_start(control, config, lit, now_us);
+	const bool keeps_power = control->presence_holds || lamp_us > now_us;
+	int64_t wake_us = NEVER;
+
+	temporary_end(&state->temporary,
+		      temporary_due(&state->temporary, keeps_power ? BIT(SETTING_POWER) : 0, now_us,
+				    &wake_us),
+		      &state->settings);
+	return lamp_us > now_us ? MIN(wake_us, lamp_us) : wake_us;
+}
+
+static struct person_claim temporary_claim(const struct temporary *temporary, enum setting setting)
+{
+	return (struct person_claim){ temporary->during.values[setting],
+				      temporary->given & BIT(setting) };
 }
 
 /* FNV-1a, and then a mix, so that ids which differ only in a number spread evenly too. */
@@ -204,9 +273,26 @@ void control_decide(struct control *control, const struct config *config, struct
 {
 	struct control_state *state = &control->state;
 	struct sensors_status sensors;
+	struct change presence = { .for_us = config->policy.presence_for_us };
 
-	if (claims.command)
-		take_command(control, config, claims.command);
+	if (claims.command) {
+		take_command(control, config, claims.command, now_us);
+		control->presence_ignored |=
+			claims.command->given & BIT(SETTING_POWER) && claims.command->for_us == 0;
+	}
+	/* It goes to the decision as a command, so that it waits for no stagger. */
+	if (follow_presence(control, config, now_us) && !claims.command) {
+		change_add(&presence, SETTING_POWER, POWER_ON);
+		take_command(control, config, &presence, now_us);
+		state->temporary.by_presence = true;
+		claims.command = &presence;
+	}
+
+	const int64_t temporary_us = end_temporary(control, config, claims.lit, now_us);
+
+	claims.temporary_power = temporary_claim(&state->temporary, SETTING_POWER);
+	claims.temporary_brightness = temporary_claim(&state->temporary, SETTING_BRIGHTNESS);
+	claims.by_presence = state->temporary.by_presence;
 	sensors_describe(&control->sensors, config, &sensors);
 	if (sensors.heat == HEAT_SHUTDOWN)
 		claims.reasons |= BIT(REASON_HEAT);
@@ -224,12 +310,16 @@ void control_decide(struct control *control, const struct config *config, struct
 	claims.stagger_share = share_of(config->id);
 
 	control->decision = decide(&claims, &control->decision, now_us);
+	control->decision.wake_us = MIN(control->decision.wake_us, temporary_us);
+	/* A temporary "off" has ended while someone is there. */
+	if (control->present && !control->presence_ignored && !claims.temporary_power.holds)
+		control->decision.wake_us = now_us;
 	control->restart_stagger_us = 0;
 	state->settings.values[SETTING_POWER] = (int32_t)control->decision.wanted_power;
 	state->settings.values[SETTING_BRIGHTNESS] = control->decision.wanted_brightness;
 	/* So the power stays as it is when the schedule is removed. */
-	if (control->schedule.kind == SCHEDULE_SETS)
-		state->power.claim.value = (int32_t)control->decision.wanted_power;
+	if (control->schedule.kind == SCHEDULE_SETS && !state->power.claim.holds)
+		state->power.claim.value = (int32_t)control->schedule.power;
 }
 
 const struct decision *control_decision(const struct control *control)
@@ -258,6 +348,7 @@ void control_describe(const struct control *control, const struct config *config
 {
 	*status = (struct control_status){
 		.settings = &control->state.settings,
+		.temporary = control->state.temporary.given,
 		.schedule = schedule_of(control, config),
 		.schedule_is_stored = control->state.has_schedule,
 		.clock_set = control->time_s >= CLOCK_SET_FROM_S,

@@ -3,6 +3,7 @@
 
 #include "daemon/control/decision.h"
 #include "daemon/control/sensors.h"
+#include "daemon/control/temporary.h"
 #include "lib/model/schedule.h"
 
 /* A clock before 2024 has not been set. */
@@ -24,6 +25,7 @@ struct last_command {
 struct control_state {
 	struct settings settings; /* as wanted */
 	struct last_command power, brightness;
+	struct temporary temporary;
 	bool has_schedule; /* which replaces the config's */
 	struct schedule schedule;
 	unsigned schedule_changes; /* counts, to tell when it must be stored */
@@ -45,6 +47,7 @@ enum schedule_state {
 
 struct control_status {
 	const struct settings *settings;
+	setting_set temporary;
 	const struct schedule *schedule;
 	bool schedule_is_stored, clock_set;
 	enum schedule_state schedule_state;
@@ -58,6 +61,12 @@ struct control {
 	struct sensors sensors;
 	struct decision decision;
 	int64_t restart_stagger_us;
+
+	bool present;          /* the presence input */
+	bool presence_holds;   /* the temporary power, which then has no end yet */
+	bool presence_ignored; /* since a command for the power, until the input falls */
+	bool was_lit;
+	int64_t starts_used_us; /* each temporary start of the lamp moves it ahead */
 
 	/* What the last control_set_time found. */
 	int64_t time_s, next_change_s;
@@ -91,6 +100,8 @@ void control_set_schedule(struct control *control, const struct config *config,
 
 /* The power-up that follows a cleared fault waits for this panel's share of the span. */
 void control_stagger_restart(struct control *control, int64_t span_us);
+
+void control_set_presence(struct control *control, bool present);
 
 struct sensors *control_sensors(struct control *control);
 

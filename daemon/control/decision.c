@@ -13,11 +13,13 @@ static enum power choose_power(const struct claims *claims, const struct decisio
 {
 	const enum power set = (enum power)claims->power.value;
 
+	if (claims->temporary_power.holds)
+		return (enum power)claims->temporary_power.value;
 	if (claims->power.holds)
 		return set;
 	switch (claims->schedule.kind) {
 	case SCHEDULE_WAITS:
-		return last->wanted_power;
+		return last->temporary_power ? set : last->wanted_power;
 	case SCHEDULE_SETS:
 		return claims->schedule.power;
 	case SCHEDULE_LIMITS:
@@ -30,11 +32,14 @@ static enum power choose_power(const struct claims *claims, const struct decisio
 static int32_t choose_brightness(const struct claims *claims, const struct decision *last,
 				 enum decider *by)
 {
-	const bool waits = claims->awaits_light || claims->schedule.kind == SCHEDULE_WAITS;
+	const bool waits = !last->temporary_brightness &&
+			   (claims->awaits_light || claims->schedule.kind == SCHEDULE_WAITS);
 	const struct {
 		int32_t brightness; /* 0 if it does not apply */
 		enum decider by;
 	} sources[] = {
+		{ claims->temporary_brightness.holds ? claims->temporary_brightness.value : 0,
+		  BY_PERSON },
 		{ claims->brightness.holds ? claims->brightness.value : 0, BY_PERSON },
 		{ claims->schedule.brightness, BY_SCHEDULE },
 		{ claims->ambient_brightness, BY_AMBIENT },
@@ -149,8 +154,11 @@ static enum decider name_decider(const struct claims *claims, const struct decis
 	if (next->overheated || (on && (claims->reasons & BIT(REASON_NO_TEMPERATURE) ||
 					next->brightness_by == BY_HEAT)))
 		return BY_HEAT;
+	if (claims->temporary_power.holds)
+		return claims->by_presence ? BY_PRESENCE : BY_PERSON;
 	/* A brightness is not why a panel is dark. */
-	if (claims->power.holds || (on && claims->brightness.holds))
+	if (claims->power.holds ||
+	    (on && (claims->brightness.holds || claims->temporary_brightness.holds)))
 		return BY_PERSON;
 	if (claims->schedule.kind != SCHEDULE_NONE &&
 	    (claims->schedule.kind != SCHEDULE_LIMITS || claims->schedule.power != POWER_ON))
@@ -161,7 +169,9 @@ static enum decider name_decider(const struct claims *claims, const struct decis
 struct decision decide(const struct claims *claims, const struct decision *last, int64_t now_us)
 {
 	struct decision next = { .wanted_power = choose_power(claims, last),
-				 .overheated = claims->reasons & BIT(REASON_HEAT) };
+				 .overheated = claims->reasons & BIT(REASON_HEAT),
+				 .temporary_power = claims->temporary_power.holds,
+				 .temporary_brightness = claims->temporary_brightness.holds };
 
 	next.wanted_brightness = choose_brightness(claims, last, &next.brightness_by);
 	next.stagger = choose_stagger(claims, last, &next, now_us);

@@ -2,11 +2,12 @@
  * The one place that decides what the screen does. Nothing else limits, holds or delays it.
  *
  * The wanted power is the first of these that applies:
- *   1. a person's command, while it holds against the schedule;
- *   2. the schedule;
- *   3. the power that was last set.
- * The wanted brightness is the first of: a person's command while it holds, the schedule, the light
- * sensor, and the brightness that a person last set.
+ *   1. a temporary change, from a command with "for" or from the presence input;
+ *   2. a person's command, while it holds against the schedule;
+ *   3. the schedule;
+ *   4. the power that was last set.
+ * The wanted brightness is the first of: a temporary change, a person's command while it holds, the
+ * schedule, the light sensor, and the brightness that a person last set.
  *
  * The target is what is wanted, changed by the first of these that applies:
  *   1. a stop, a reload that changes the wiring, a fault, unknown levels, heat, or a temperature
@@ -57,6 +58,8 @@ struct schedule_claim {
 struct claims {
 	uint64_t reasons; /* a bit for each that applies now, except for REASON_STAGGER */
 	int32_t brightness_cap;
+	struct person_claim temporary_power, temporary_brightness; /* each only if it holds */
+	bool by_presence;
 	struct person_claim power, brightness;
 	struct schedule_claim schedule;
 	int32_t ambient_brightness; /* 0: none */
@@ -94,6 +97,7 @@ struct decision {
 	/* For the next decision. */
 	enum power power_with_video;
 	bool overheated;
+	bool temporary_power, temporary_brightness;
 	struct stagger stagger;
 	struct fade fade;
 };

@@ -139,6 +139,8 @@ static bool modelled_level(const struct sim *sim, unsigned input)
 			       : signal->kind == SIGNAL_LINK ? profile->standby_steps
 							     : profile->pin_steps;
 
+	if (signal->kind == SIGNAL_PRESENCE)
+		return !signal->level;
 	return (signal->kind == SIGNAL_FAULT ? clock_now() >= sim->lamp_ready_us
 					     : is_up(sim, steps)) == signal->level;
 }

@@ -39,6 +39,10 @@ static void set_inputs(struct panel *panel, signal_set high, int64_t now_us)
 	const signal_set bad = panel_bad_inputs(panel, profile_signals(profile, SIGNAL_FAULT));
 	fault_set_bad_pin(&panel->fault, bad ? &profile->signals[__builtin_ctzll(bad)] : NULL,
 			  now_us);
+	const signal_set presence =
+		profile_signals(profile, SIGNAL_PRESENCE) & panel->config->wiring.wired;
+
+	control_set_presence(&panel->control, presence & ~panel_bad_inputs(panel, presence));
 	ready_inputs_set(&panel->ready, &panel->history,
 			 panel_bad_inputs(panel, profile_signals(profile, SIGNAL_READY)), now_us);
 }

@@ -115,6 +115,11 @@ static void add_video(struct buffer *out, const struct config *config,
 
 static void add_control(struct buffer *out, const struct panel_status *panel)
 {
+	json_t *temporary = json_array();
+
+	FOR_EACH_BIT(setting, panel->control.temporary)
+		json_array_append_new(temporary, json_string(setting_table[setting].key));
+	json_writer_add_json(out, "temporary", temporary);
 	json_writer_add_word(out, "decided_by", decider_names[panel->decision->decided_by]);
 	json_writer_add_word(out, "brightness_by", decider_names[panel->decision->brightness_by]);
 	json_writer_add_word(out, "schedule", schedule_states[panel->control.schedule_state]);
@@ -184,7 +189,9 @@ static void add_inputs(struct buffer *out, const struct config *config,
 		const char *name = profile->signals[pin].name;
 		const char *word = panel->bad_inputs & BIT(pin) ? "lost" : "ok";
 
-		if (!json_writer_has(out, name))
+		if (profile->signals[pin].kind == SIGNAL_PRESENCE && !json_writer_has(out, name))
+			json_writer_add_bool(out, name, !(panel->bad_inputs & BIT(pin)));
+		else if (!json_writer_has(out, name))
 			json_writer_add_word(out, name, panel->high ? word : "off");
 	}
 }

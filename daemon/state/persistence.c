@@ -22,6 +22,9 @@ struct persistence {
 	/* As the handover has them. */
 	struct panel_progress progress;
 	int32_t brightness, brightness_cap;
+	struct temporary temporary;
+
+	bool finishing;
 };
 
 static json_t *describe(void *data)
@@ -128,6 +131,7 @@ void persistence_restore(struct persistence *persistence, json_t *left)
 	persistence->milestones -= succeeds;
 	if (!persistence->loss.text[0])
 		persistence->loss = state.loss;
+	temporary_shift(&state.panel.control.temporary, clock_now() - clock_wall(), clock_now());
 	panel_restore(setup->panel, &state.panel, succeeds ? &progress : NULL);
 	panel_describe(setup->panel, &status);
 	usage_restore(setup->usage, &state.usage, &persistence->state.usage.counters, &status,
@@ -169,6 +173,18 @@ static bool differs(const struct control_state *a, const struct control_state *b
 	       command_differs(&a->brightness, &b->brightness);
 }
 
+/* Whether they differ in anything but their ends, or an end by more than this share of its span. */
+static bool temporary_differs(const struct temporary *a, const struct temporary *b, double share)
+{
+	if (a->given != b->given || settings_differing(&a->during, &b->during) & a->given)
+		return true;
+	FOR_EACH_BIT(setting, a->given)
+		if ((double)llabs(a->until_us[setting] - b->until_us[setting]) >
+		    share * (double)a->span_us[setting])
+			return true;
+	return false;
+}
+
 /* Returns whether the state has changed. */
 static bool update_file(struct persistence *persistence, const struct state *state,
 			unsigned milestones, enum decider brightness_by)
@@ -177,7 +193,12 @@ static bool update_file(struct persistence *persistence, const struct state *sta
 	const bool urgent = differs_urgently(state, known);
 	const bool counted = milestones != persistence->milestones;
 
-	if (!urgent && !counted &&
+	/* A player may renew a change every few seconds, and each write wears the flash memory. */
+	const bool renewed =
+		temporary_differs(&state->panel.control.temporary, &known->panel.control.temporary,
+				  persistence->finishing ? 0 : 0.5);
+
+	if (!urgent && !counted && !renewed &&
 	    !differs(&state->panel.control, &known->panel.control, brightness_by))
 		return false;
 	known->panel = state->panel;
@@ -205,9 +226,13 @@ void persistence_update(struct persistence *persistence, const struct config_tex
 	panel_save(setup->panel, &state.panel, &progress);
 	state.loss = persistence->loss;
 
+	const struct temporary temporary = state.panel.control.temporary;
+	temporary_shift(&state.panel.control.temporary, clock_wall() - clock_now(), clock_wall());
+
 	const unsigned milestones = usage_save(setup->usage, &state.usage);
 	const bool changed =
 		update_file(persistence, &state, milestones, status.decision->brightness_by) ||
+		temporary_differs(&temporary, &persistence->temporary, 0) ||
 		progress_differs(&progress, &persistence->progress) ||
 		persistence->brightness != status.decision->wanted_brightness ||
 		persistence->brightness_cap != status.control.sensors.brightness_cap;
@@ -220,6 +245,13 @@ void persistence_update(struct persistence *persistence, const struct config_tex
 	handover_write(setup->handover, value, texts);
 	json_decref(value);
 	persistence->progress = progress;
+	persistence->temporary = temporary;
 	persistence->brightness = status.decision->wanted_brightness;
 	persistence->brightness_cap = status.control.sensors.brightness_cap;
+}
+
+void persistence_finish(struct persistence *persistence)
+{
+	persistence->finishing = true;
+	persistence_update(persistence, NULL);
 }

@@ -32,3 +32,6 @@ void persistence_update(struct persistence *persistence, const struct config_tex
 /* Why the last write failed; or what could not be read, until that is cleared; or "". */
 const char *persistence_error(const struct persistence *persistence);
 void persistence_clear_loss(struct persistence *persistence);
+
+/* The last update, before the exit. */
+void persistence_finish(struct persistence *persistence);

@@ -55,6 +55,27 @@ static json_t *write_person(const struct control_state *control)
 			 "power_since", (json_int_t)control->power.since_s);
 }
 
+/* Its times are on the wall clock. */
+static json_t *write_temporary(const struct temporary *temporary)
+{
+	json_t *list = json_array();
+
+	FOR_EACH_BIT(setting, temporary->given) {
+		json_t *during = json_object();
+		json_t *before = json_object();
+
+		settings_to_json(&temporary->during, BIT(setting), during);
+		settings_to_json(&temporary->before, BIT(setting), before);
+		json_array_append_new(
+			list,
+			json_pack("{s:o,s:o,s:I,s:I,s:b}", "during", during, "before", before,
+				  "until_us", (json_int_t)temporary->until_us[setting], "span_us",
+				  (json_int_t)temporary->span_us[setting], "by_presence",
+				  setting == SETTING_POWER && temporary->by_presence));
+	}
+	return list;
+}
+
 static json_t *write_fault(const struct fault_state *fault)
 {
 	return fault->latched ? json_pack("{s:s,s:s}", "code", fault_codes[fault->cause], "message",
@@ -71,6 +92,7 @@ json_t *state_to_json(const struct state *state)
 	settings_to_json(&control->settings, BIT(SETTING_COUNT) - 1, settings);
 	json_object_set_new(object, "fault", write_fault(&state->panel.fault));
 	json_object_set_new(object, "person", write_person(control));
+	json_object_set_new(object, "temporary", write_temporary(&control->temporary));
 	json_object_set_new(object, "schedule",
 			    control->has_schedule ? schedule_to_json(&control->schedule)
 						  : json_null());
@@ -235,6 +257,36 @@ static bool read_person(struct state *state, const json_t *object)
 	return whole;
 }
 
+static bool read_temporary_setting(struct temporary *temporary, const json_t *entry)
+{
+	struct command during;
+	struct command before;
+	struct error ignored;
+	int64_t until_us = 0;
+	int64_t span_us = 0;
+
+	if (command_from_json(&during, json_object_get(entry, "during"), &ignored) < 0 ||
+	    command_from_json(&before, json_object_get(entry, "before"), &ignored) < 0 ||
+	    !during.change.given || during.change.given != before.change.given ||
+	    !read_count(entry, "until_us", &until_us) || !read_count(entry, "span_us", &span_us) ||
+	    span_us == 0 || span_us > FOR_MAX_US)
+		return false;
+	during.change.for_us = span_us;
+	temporary_take(temporary, &during.change, &before.change.settings, until_us - span_us);
+	temporary->by_presence |= json_is_true(json_object_get(entry, "by_presence"));
+	return true;
+}
+
+static bool read_temporary(struct state *state, const json_t *list)
+{
+	bool whole = json_is_array(list);
+
+	for (size_t i = 0; i < json_array_size(list); i++)
+		whole &= read_temporary_setting(&state->panel.control.temporary,
+						json_array_get(list, i));
+	return whole;
+}
+
 static bool read_schedule(struct state *state, const json_t *lines)
 {
 	struct control_state *control = &state->panel.control;
@@ -267,6 +319,7 @@ static const struct section {
 	{ "fault", read_fault, .required = true, .protects = true },
 	{ "overheated", read_overheated, .protects = true },
 	{ "person", read_person, .required = false },
+	{ "temporary", read_temporary, .required = false },
 	{ "schedule", read_schedule, .required = false },
 	{ "usage", read_counters, .required = false },
 	{ "modules", read_modules, .required = false },

@@ -105,6 +105,9 @@ const struct key config_keys[] = {
 	{ "sensors", "ambient", key_sensor, CONFIG(policy.sensors[SENSOR_AMBIENT]) },
 	{ "sensors", "surface", key_sensor, CONFIG(policy.sensors[SENSOR_SURFACE]) },
 	{ "sensors", "light", key_sensor, CONFIG(policy.sensors[SENSOR_LIGHT]) },
+	{ "sensors", "presence", key_presence, .required = false },
+	{ "sensors", "presence_for", key_duration, CONFIG(policy.presence_for_us),
+	  .min = 100 * MILLISECOND, .max = FOR_MAX_US },
 	{ "sensors", "interval", key_duration, CONFIG(policy.sensor_interval_us),
 	  .min = 50 * MILLISECOND, .max = MINUTE },
 
@@ -119,6 +122,7 @@ const struct key config_keys[] = {
 	  .max = 50 },
 	{ "light", "smoothing", key_duration, CONFIG(policy.light.smoothing_us), .max = HOUR },
 
+	{ "usage", "starts_per_hour", key_integer, CONFIG(policy.starts_per_hour), .max = 3600 },
 	{ "usage", "rest_after", key_duration, CONFIG(policy.rest_after_us),
 	  .max = 24 * HOUR * 31 },
 	{ "usage", "rest", key_duration, CONFIG(policy.rest_us), .max = 24 * HOUR },

@@ -22,6 +22,8 @@ void policy_defaults(struct config *config)
 			.points = { { 5, 10 }, { 100, 40 }, { 500, 70 }, { 2000, 100 } }, .point_count = 4,
 			.floor = 10, .hysteresis = 5, .smoothing_us = 20 * SECOND,
 		},
+		.presence_for_us = 5 * MINUTE,
+		.starts_per_hour = ratings->life_h > 0 ? 6 : 0,
 		.rest_us = 30 * MINUTE,
 	};
 }

@@ -108,6 +108,22 @@ int key_wire(const struct assignment *assignment, struct error *error)
 	return r < 0 ? r : parse_flags(list, &profile->signals[signal], wire, error);
 }
 
+int key_presence(const struct assignment *assignment, struct error *error)
+{
+	struct profile *profile = &((struct config *)assignment->field)->profile;
+
+	if (profile->signal_count == PROFILE_MAX_SIGNALS ||
+	    profile_find_signal(profile, "presence") >= 0)
+		return error_set(
+			error, -EINVAL,
+			"it counts as a signal, but the profile has one of that name, or the limit "
+			"of %d; rename or remove one",
+			PROFILE_MAX_SIGNALS);
+	profile->signals[profile->signal_count++] =
+		(struct signal){ .name = "presence", .kind = SIGNAL_PRESENCE, .level = true };
+	return key_wire(assignment, error);
+}
+
 static struct rule *find_rule(struct profile *profile, const char *label, struct error *error)
 {
 	struct spelling guess = { .word = label };
@@ -260,6 +276,7 @@ static void record_lines(struct wiring *wiring, const struct ini *ini)
 		struct wire_source *source = &wiring->wires[signal].source;
 		const struct ini_entry *entry = ini_find(ini, "wiring", source->key);
 
+		entry = entry ? entry : ini_find(ini, "sensors", source->key);
 		source->line = entry ? entry->line : 0;
 	}
 }

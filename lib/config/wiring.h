@@ -15,3 +15,6 @@ key_parser key_fault_level;
 
 /* Checks [wiring] as a whole; a simulation without one gets all but the analogue input. */
 int wiring_finish(struct config *config, const struct ini *ini, bool simulate, struct error *error);
+
+/* [sensors] presence: it becomes a wired input of the config's profile. */
+int key_presence(const struct assignment *assignment, struct error *error);

@@ -30,7 +30,10 @@ signal_set config_video_switch(const struct config *config)
 
 bool config_is_kernel_owned(const struct config *config)
 {
-	return config->wiring.wired && !config_wires(config, WIRE_LINE);
+	const signal_set display =
+		config->wiring.wired & ~profile_signals(&config->profile, SIGNAL_PRESENCE);
+
+	return display && !(display & config_wires(config, WIRE_LINE));
 }
 
 bool config_has_standby(const struct config *config)

@@ -6,6 +6,7 @@
 #define SCHEDULE_MAX_ENTRIES 64
 #define MINUTES_PER_DAY (24 * 60)
 #define CURVE_MAX_POINTS 8
+#define FOR_MAX_US (7 * 24 * HOUR) /* of a temporary change */
 
 struct schedule_entry {
 	uint8_t weekdays;            /* a bit each, Monday lowest; 0 for an entry with dates */
@@ -51,6 +52,9 @@ struct policy_config {
 	int64_t sensor_interval_us;
 	struct heat_config heat;
 	struct light_config light;
+
+	int64_t presence_for_us;
+	uint32_t starts_per_hour; /* of the lamp, by temporary changes; 0: no limit */
 
 	int64_t rest_after_us; /* 0: never warn */
 	int64_t rest_us;

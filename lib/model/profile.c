@@ -8,11 +8,17 @@
 #include "lib/base/text.h"
 
 const char *const signal_kind_names[] = {
-	[SIGNAL_OUTPUT] = "output", [SIGNAL_PWM] = "pwm",
-	[SIGNAL_ANALOG] = "analog", [SIGNAL_PIN] = "pin",
-	[SIGNAL_FAULT] = "fault",   [SIGNAL_LINK] = "link",
-	[SIGNAL_SENSE] = "sense",   [SIGNAL_BUS] = "bus",
-	[SIGNAL_READY] = "ready",   NULL,
+	[SIGNAL_OUTPUT] = "output",
+	[SIGNAL_PWM] = "pwm",
+	[SIGNAL_ANALOG] = "analog",
+	[SIGNAL_PIN] = "pin",
+	[SIGNAL_FAULT] = "fault",
+	[SIGNAL_LINK] = "link",
+	[SIGNAL_SENSE] = "sense",
+	[SIGNAL_BUS] = "bus",
+	[SIGNAL_READY] = "ready",
+	[SIGNAL_PRESENCE] = "presence",
+	NULL,
 };
 
 static const char *const event_names[EVENT_COUNT] = {

@@ -19,15 +19,16 @@
 typedef uint64_t signal_set;
 
 enum signal_kind {
-	SIGNAL_OUTPUT, /* a rail, an enable or a reset: one step of the sequence */
-	SIGNAL_PWM,    /* the step that dims: on at some duty, or low */
-	SIGNAL_ANALOG, /* a dimming voltage; if wired, it replaces the PWM in its step */
-	SIGNAL_PIN,    /* an option pin: low while the module is off */
-	SIGNAL_FAULT,  /* input: the backlight driver's fault output */
-	SIGNAL_LINK,   /* input: the video receiver's lock output */
-	SIGNAL_SENSE,  /* input: only shown in the status */
-	SIGNAL_BUS,    /* I2C */
-	SIGNAL_READY,  /* input: power-good or HPD; a step waits for it */
+	SIGNAL_OUTPUT,   /* a rail, an enable or a reset: one step of the sequence */
+	SIGNAL_PWM,      /* the step that dims: on at some duty, or low */
+	SIGNAL_ANALOG,   /* a dimming voltage; if wired, it replaces the PWM in its step */
+	SIGNAL_PIN,      /* an option pin: low while the module is off */
+	SIGNAL_FAULT,    /* input: the backlight driver's fault output */
+	SIGNAL_LINK,     /* input: the video receiver's lock output */
+	SIGNAL_SENSE,    /* input: only shown in the status */
+	SIGNAL_BUS,      /* I2C */
+	SIGNAL_READY,    /* input: power-good or HPD; a step waits for it */
+	SIGNAL_PRESENCE, /* input: a motion sensor, which the config adds */
 };
 
 /* As a profile writes them; NULL ends the list. */
@@ -198,7 +199,7 @@ unsigned profile_steps_for(const struct profile *profile, enum power power);
 static inline bool profile_kind_is_input(enum signal_kind kind)
 {
 	return kind == SIGNAL_FAULT || kind == SIGNAL_LINK || kind == SIGNAL_SENSE ||
-	       kind == SIGNAL_READY;
+	       kind == SIGNAL_READY || kind == SIGNAL_PRESENCE;
 }
 
 static inline unsigned event_edge(unsigned signal, bool level)

@@ -62,6 +62,7 @@ struct change {
 	setting_set given;
 	struct settings settings;
 	int64_t transition_us;
+	int64_t for_us;     /* then what held before returns; 0: it lasts */
 	int64_t stagger_us; /* a power-up is delayed by this panel's fraction of it */
 
 	/* These take the place of the values in `settings`, until change_resolve. */

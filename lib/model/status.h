@@ -17,6 +17,7 @@ enum decider {
 	BY_PERSON,
 	BY_SCHEDULE,
 	BY_AMBIENT,
+	BY_PRESENCE,
 };
 
 enum heat_state {

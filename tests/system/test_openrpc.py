@@ -99,7 +99,7 @@ def test_its_settings_are_those_of_the_table(make_daemon):
     for model in MODULES:
         offered |= make_daemon(model=model).rpc.call("panel.info")["settings"]
     params = {param["name"] for param in METHODS["panel.set"]["params"]}
-    assert params - {"transition", "stagger", "wait"} == set(offered)
+    assert params - {"transition", "stagger", "for", "wait"} == set(offered)
     for key, setting in offered.items():
         merged = copy.deepcopy(SCHEMAS[key])
         for part in merged.pop("oneOf", []):

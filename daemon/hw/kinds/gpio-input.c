@@ -88,8 +88,8 @@ static int input_read(struct device *device, uint32_t *value)
 const struct device_kind gpio_input_kind = {
 	.name = "GPIO input",
 	.state_size = sizeof(struct input),
-	.signal_kinds =
-		BIT(SIGNAL_FAULT) | BIT(SIGNAL_LINK) | BIT(SIGNAL_SENSE) | BIT(SIGNAL_READY),
+	.signal_kinds = BIT(SIGNAL_FAULT) | BIT(SIGNAL_LINK) | BIT(SIGNAL_SENSE) |
+			BIT(SIGNAL_READY) | BIT(SIGNAL_PRESENCE),
 	.flags = WIRE_POLARITY_FLAGS | WIRE_PULL_FLAGS,
 	.find = input_find,
 	.warn = gpio_device_warn,
