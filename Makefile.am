@@ -17,7 +17,7 @@ EXTRA_DIST = .ci .clang-format .clang-tidy .flake8 LICENSE debian docs/man/page.
 	run tests/fuzz/found tests/fuzz/seeds tests/fuzz/words tests/profiles tests/samples tools \
 	$(srcdir)/tests/bench/*.conf $(srcdir)/tests/bench/*.py $(srcdir)/tests/system/*.py \
 	$(srcdir)/tests/system/support/*.py $(srcdir)/tests/vm/*.py \
-	$(srcdir)/tests/vm/support/*.py tests/vm/board tests/vm/guest
+	$(srcdir)/tests/vm/support/*.py $(srcdir)/tests/interop/*.py tests/vm/board tests/vm/guest
 
 COMMON_LIBS = libcommon.a $(SYSTEMD_LIBS) $(JANSSON_LIBS) $(MOSQUITTO_LIBS) -lm
 DAEMON_LIBS = libdaemon.a $(COMMON_LIBS) $(GPIOD_LIBS) $(I2C_LIBS) $(DRM_LIBS)
@@ -76,6 +76,7 @@ libcommon_a_SOURCES = \
 	protocol/jsonrpc.c protocol/jsonrpc.h \
 	protocol/mqtt-command.c protocol/mqtt-command.h \
 	protocol/openrpc.h \
+	protocol/order.c protocol/order.h \
 	protocol/readings.c protocol/readings.h \
 	protocol/schedule-json.c protocol/schedule-json.h \
 	protocol/settings-json.c protocol/settings-json.h \
@@ -158,6 +159,7 @@ libdaemon_a_SOURCES = \
 	daemon/mqtt/connection.c daemon/mqtt/connection.h \
 	daemon/mqtt/home-assistant.c daemon/mqtt/home-assistant.h \
 	daemon/mqtt/mailbox.c daemon/mqtt/mailbox.h \
+	daemon/mqtt/orders.c daemon/mqtt/orders.h \
 	daemon/mqtt/publisher.c daemon/mqtt/publisher.h \
 	daemon/mqtt/traffic.c daemon/mqtt/traffic.h \
 	daemon/options.c daemon/options.h \
@@ -189,6 +191,7 @@ libdaemon_a_SOURCES = \
 	daemon/state/handover.c daemon/state/handover.h \
 	daemon/state/persistence.c daemon/state/persistence.h \
 	daemon/state/progress-json.c daemon/state/progress-json.h \
+	daemon/state/revisions.c daemon/state/revisions.h \
 	daemon/state/saver.c daemon/state/saver.h \
 	daemon/state/state-file.c daemon/state/state-file.h \
 	daemon/state/state-json.c daemon/state/state-json.h \
@@ -239,12 +242,16 @@ libcli_a_SOURCES = \
 	cli/fleet/forget.c \
 	cli/fleet/inventory.c cli/fleet/inventory.h \
 	cli/fleet/list.c \
+	cli/fleet/metrics.c \
 	cli/fleet/options.c cli/fleet/options.h \
+	cli/fleet/orders.c cli/fleet/orders.h \
 	cli/fleet/request.c \
 	cli/fleet/watch.c \
+	cli/fleet/withdraw.c \
 	cli/options.c cli/options.h \
 	cli/output.c cli/output.h \
 	cli/process.c cli/process.h \
+	cli/prometheus.c cli/prometheus.h \
 	cli/rpc-client.c cli/rpc-client.h \
 	cli/setup/choice.c cli/setup/choice.h \
 	cli/setup/display-server.c cli/setup/display-server.h \
@@ -293,7 +300,7 @@ dist_doc_DATA = \
 	docs/verify.md
 
 exampledir = $(docdir)/examples
-dist_example_DATA = config/mosquitto.acl config/paneld.conf.example
+dist_example_DATA = config/mosquitto.acl config/paneld-alerts.yml config/paneld.conf.example
 
 completiondir = $(datadir)/bash-completion/completions
 dist_completion_DATA = cli/completion/panelctl

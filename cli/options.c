@@ -49,6 +49,8 @@ const struct option_info option_table[OPTION_COUNT] = {
 	[OPTION_ID] = { "--id", "ID", "fleet: one panel", false },
 	[OPTION_STAGGER] = { "--stagger", "SECONDS", "fleet set: spread power-up over this long",
 			     false },
+	[OPTION_KEEP] = { "--keep", NULL, "fleet: a standing order, also for panels that are away",
+			  false },
 	[OPTION_HELP] = { "--help", NULL, "Print this help", true },
 	[OPTION_VERSION] = { "--version", NULL, "Print the version", true },
 };

@@ -173,6 +173,7 @@ static void on_reloaded(void *data, int result, const struct error *error, bool 
 {
 	struct daemon *daemon = data;
 
+	bridge_hold_state(daemon->bridge);
 	persistence_update(daemon->persistence, &daemon->texts);
 	if (result < 0)
 		warn(daemon, "config", error->text);

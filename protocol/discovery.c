@@ -1,5 +1,7 @@
 #include "protocol/discovery.h"
 
+#include <string.h>
+
 #include "lib/base/text.h"
 #include "lib/model/settings.h"
 #include "protocol/readings.h"
@@ -7,6 +9,7 @@
 
 #define TEMPLATE_SIZE 256
 #define DISCOVERY_MAX_KNOWN 128
+#define RARE_SETTINGS (BIT(SETTING_MEMC_DEMO) | BIT(SETTING_LOCAL_DIMMING_DEMO) | BIT(SETTING_OSD))
 
 struct builder {
 	const struct config *config;
@@ -17,6 +20,12 @@ static void set_text(json_t *object, const char *key, const char *text)
 {
 	if (text)
 		json_object_set_new(object, key, json_string(text));
+}
+
+static void disable_unless(json_t *component, bool enabled)
+{
+	if (!enabled)
+		json_object_set_new(component, "enabled_by_default", json_false());
 }
 
 static void set_topic(const struct config *config, json_t *object, const char *key,
@@ -92,6 +101,7 @@ static json_t *add_control(const struct builder *builder, enum setting setting, 
 	text_append(leaf, sizeof(leaf), "set/%s", setting_table[setting].key);
 	set_topic(builder->config, control, "command_topic", leaf);
 	set_text(control, "entity_category", setting == SETTING_POWER ? NULL : "config");
+	disable_unless(control, !(RARE_SETTINGS & BIT(setting)) && strcmp(platform, "number") != 0);
 	return control;
 }
 
@@ -150,7 +160,7 @@ static void add_setting_sensor(const struct builder *builder, enum setting setti
 		      info->title, expression);
 }
 
-static void add_button(const struct builder *builder, const char *name, const char *title)
+static json_t *add_button(const struct builder *builder, const char *name, const char *title)
 {
 	json_t *button = add_component(builder, name, "button", title, NULL);
 	char request[128] = "";
@@ -159,6 +169,7 @@ static void add_button(const struct builder *builder, const char *name, const ch
 		    name);
 	set_topic(builder->config, button, "command_topic", "rpc");
 	set_text(button, "payload_press", request);
+	return button;
 }
 
 static void add_reading(const struct builder *builder, const struct reading *reading)
@@ -185,6 +196,7 @@ static void add_reading(const struct builder *builder, const struct reading *rea
 	set_text(sensor, "state_class", reading->state_class);
 	set_text(sensor, "unit_of_measurement", reading->unit);
 	set_text(sensor, "entity_category", "diagnostic");
+	disable_unless(sensor, !reading->enabled || reading->enabled(builder->config));
 	if (!reading->options)
 		return;
 
@@ -212,13 +224,27 @@ static void add_explanation(const struct builder *builder, const struct reading 
 		 "diagnostic");
 }
 
+/* Its attributes have the code and the text of each fault, refusal and warning. */
+static void add_events(const struct builder *builder)
+{
+	json_t *events = add_component(builder, "event", "event", "Event",
+				       "{'event_type': value_json.event, 'code': value_json.code, "
+				       "'message': value_json.message} | tojson");
+
+	set_topic(builder->config, events, "state_topic", "event");
+	json_object_set_new(events, "event_types",
+			    json_pack("[s,s,s,s,s,s,s]", "fault", "latched", "recovered", "cleared",
+				      "deadline", "refused", "warning"));
+}
+
 static void add_controls(const struct builder *builder)
 {
 	add_light(builder);
 	FOR_EACH_BIT(setting, settings_offered(builder->config) & ~BIT(SETTING_BRIGHTNESS))
 		add_setting(builder, setting);
 	add_button(builder, "clear_fault", "Clear fault");
-	add_button(builder, "resume", "Resume automatic control");
+	disable_unless(add_button(builder, "resume", "Resume automatic control"),
+		       reading_has_automation(builder->config));
 }
 
 /* Home Assistant ignores the whole message if one top-level key is unknown to it. */
@@ -238,6 +264,8 @@ json_t *discovery_describe(const struct config *config)
 			add_explanation(&builder, &readings[i]);
 	}
 
+	add_events(&builder);
+
 	text_append(identifier, sizeof(identifier), "paneld_%s", config->id);
 	json_t *message = json_pack("{s:{s:[s],s:s,s:s,s:s,s:s*},s:{s:s,s:s},s:o,s:i}", "device",
 				    "identifiers", identifier, "name", config->name, "model",
@@ -246,8 +274,21 @@ json_t *discovery_describe(const struct config *config)
 				    "origin", "name", "paneld", "sw_version", PACKAGE_VERSION,
 				    "components", builder.components, "qos", 1);
 
+	set_text(json_object_get(message, "device"), "manufacturer",
+		 config->profile.manufacturer[0] ? config->profile.manufacturer : NULL);
 	set_topic(config, message, "availability_topic", "availability");
 	return message;
+}
+
+json_t *discovery_describe_entity(const json_t *message, const json_t *component)
+{
+	json_t *entity = json_deep_copy(message);
+	json_t *own = json_deep_copy(component);
+
+	json_object_del(entity, "components");
+	json_object_update_new(entity, own);
+	json_object_del(entity, "platform");
+	return entity;
 }
 
 void discovery_remember(json_t *known, const json_t *message)

@@ -82,8 +82,8 @@ static int read_key(struct change *change, const char *given_key, const char *pa
 		    struct error *error)
 {
 	char key[PLAIN_SIZE];
-	char buffer[PLAIN_SIZE];
-	char *text = NULL;
+	char buffer[PLAIN_SIZE] = "";
+	char *text = buffer;
 
 	text_copy(key, sizeof(key), given_key);
 	for (char *c = key; *c; c++)

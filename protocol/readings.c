@@ -72,6 +72,17 @@ static bool has_sensor(const struct config *config)
 	return has_thermometer(config) || has_light(config);
 }
 
+/* One may also be stored later, so its entities exist without it. */
+static bool has_schedule(const struct config *config)
+{
+	return config->policy.schedule.count > 0;
+}
+
+bool reading_has_automation(const struct config *config)
+{
+	return has_schedule(config) || has_sensor(config) || config_has(config, SIGNAL_PRESENCE);
+}
+
 static bool has_life(const struct config *config)
 {
 	return config->profile.ratings.life_h > 0;
@@ -101,17 +112,19 @@ const struct reading readings[] = {
 	{ "fault", "Latched fault", "fault_latched", .alarm = true },
 	{ "video_error", "Video", "video_error", has_video, .alarm = true },
 	{ "i2c_error", "Control bus", "i2c_error", has_bus, .alarm = true },
-	{ "storage_error", "Storage", "storage_error", .alarm = true },
+	{ "storage_error", "Storage", "storage_error", .alarm = true, .enabled = never },
 	{ "mqtt_error", "MQTT", "mqtt_error", never, .alarm = true },
 	{ "missed_deadlines", "Missed deadlines", "missed_deadlines_total", .applies = never },
 
-	{ "decided_by", "Decided by", "decided_by", .options = decider_names },
-	{ "next_change", "Next change", .device_class = "timestamp" },
-	{ "schedule", "Clock", "clock_unset", .alarm = true, .alarm_word = "clock_unset" },
+	{ "decided_by", "Decided by", "decided_by", .options = decider_names,
+	  .enabled = reading_has_automation },
+	{ "next_change", "Next change", .device_class = "timestamp", .enabled = has_schedule },
+	{ "schedule", "Clock", "clock_unset", .alarm = true, .alarm_word = "clock_unset",
+	  .enabled = never },
 
 	{ "heat", "Heat", "heat", has_thermometer, .options = heat_names },
 	{ "brightness_cap", "Brightness cap", "brightness_cap_ratio", has_thermometer,
-	  .metric_scale = 0.01, MEASURED(NULL, "%") },
+	  .metric_scale = 0.01, MEASURED(NULL, "%"), .enabled = never },
 	{ "ambient_c", "Ambient temperature", "ambient_celsius", has_ambient,
 	  MEASURED("temperature", "°C") },
 	{ "surface_c", "Surface temperature", "surface_celsius", has_surface,
@@ -123,9 +136,10 @@ const struct reading readings[] = {
 	  TOTAL("duration", "h") },
 	{ "life_used_percent", "Rated life used", "life_used_ratio", has_life, .metric_scale = 0.01,
 	  MEASURED(NULL, "%") },
-	{ "lamp_starts", "Lamp starts", "lamp_starts_total", TOTAL(NULL, NULL) },
-	{ "power_cycles", "Power cycles", "power_cycles_total", TOTAL(NULL, NULL) },
-	{ "faults", "Faults", "faults_total", TOTAL(NULL, NULL) },
+	{ "lamp_starts", "Lamp starts", "lamp_starts_total", TOTAL(NULL, NULL), .enabled = never },
+	{ "power_cycles", "Power cycles", "power_cycles_total", TOTAL(NULL, NULL),
+	  .enabled = never },
+	{ "faults", "Faults", "faults_total", TOTAL(NULL, NULL), .enabled = never },
 	{ "estimated_watts", "Estimated power", "estimated_power_watts", has_watts,
 	  MEASURED("power", "W") },
 	{ "estimated_kwh", "Estimated energy", "estimated_energy_joules_total", has_watts,

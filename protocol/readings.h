@@ -12,6 +12,7 @@ struct reading {
 
 	bool alarm;             /* shown as a problem while its value is neither null nor false */
 	const char *alarm_word; /* if set, only this value is a problem */
+	bool (*enabled)(const struct config *config); /* in Home Assistant by default; NULL: yes */
 	bool explains; /* an alarm whose value has a code and a message, which a sensor shows */
 	const char *const *options; /* the possible values of an enumeration; ends with NULL */
 
@@ -26,3 +27,6 @@ extern const size_t reading_count;
 extern const char *const phase_names[];
 extern const char *const decider_names[];
 extern const char *const heat_names[];
+
+/* Whether the config lets anything but a person change the power or the brightness. */
+bool reading_has_automation(const struct config *config);

@@ -40,6 +40,12 @@ void topic_make_discovery(char topic[TOPIC_SIZE], const char *discovery_prefix, 
 	snprintf(topic, TOPIC_SIZE, "%s/device/%s/config", discovery_prefix, id);
 }
 
+void topic_make_entity(char topic[TOPIC_SIZE], const char *discovery_prefix, const char *platform,
+		       const char *id, const char *name)
+{
+	snprintf(topic, TOPIC_SIZE, "%s/%s/%s/%s/config", discovery_prefix, platform, id, name);
+}
+
 static unsigned count_levels(const char *topic)
 {
 	unsigned count = 1;
@@ -51,9 +57,8 @@ static unsigned count_levels(const char *topic)
 
 bool topic_takes_replies(const char *topic, const char *prefix, const char *discovery_prefix)
 {
-	static const char *const leaves[] = {
-		"availability", "state", "info", "event", "set", "rpc"
-	};
+	static const char *const leaves[] = { "availability", "state", "info",   "event",
+					      "set",          "rpc",   "desired" };
 	enum topic_scope scope = SCOPE_PANEL;
 	const char *leaf = topic_leaf(topic, prefix, &scope);
 

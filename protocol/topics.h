@@ -24,5 +24,9 @@ const char *topic_leaf(const char *topic, const char *prefix, enum topic_scope *
 
 void topic_make_discovery(char topic[TOPIC_SIZE], const char *discovery_prefix, const char *id);
 
+/* For "discovery = entities". With "+" as the platform and the name, it is a filter for all. */
+void topic_make_entity(char topic[TOPIC_SIZE], const char *discovery_prefix, const char *platform,
+		       const char *id, const char *name);
+
 /* Whether a reply may use this topic. Topics for commands, status and discovery are refused. */
 bool topic_takes_replies(const char *topic, const char *prefix, const char *discovery_prefix);

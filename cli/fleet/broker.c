@@ -119,6 +119,11 @@ void broker_publish(struct broker *broker, const char *topic, const char *payloa
 	mqtt_client_publish(broker->client, &message, &broker->problem);
 }
 
+void broker_forget_refusal(struct broker *broker)
+{
+	broker->problem.text[0] = '\0';
+}
+
 int broker_poll(struct broker *broker, int64_t until_us, struct error *error)
 {
 	/* A known problem is reported without a wait. */

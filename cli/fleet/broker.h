@@ -23,3 +23,6 @@ int broker_sync(struct broker *broker, struct error *error);
 
 /* Waits for some traffic, at most until then. */
 int broker_poll(struct broker *broker, int64_t until_us, struct error *error);
+
+/* Goes on after a refusal that does not matter. */
+void broker_forget_refusal(struct broker *broker);

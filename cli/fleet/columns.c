@@ -9,7 +9,7 @@
 const struct fleet_column fleet_columns[FLEET_COLUMN_COUNT] = {
 	{ "id", "ID" },         { "name", "NAME" },           { "model", "MODEL" },
 	{ "online", "ONLINE" }, { "condition", "CONDITION" }, { "phase", "PHASE" },
-	{ "fault", "FAULT" },   { "problem", "PROBLEM" },
+	{ "fault", "FAULT" },   { "problem", "PROBLEM" },     { "behind", "BEHIND" },
 };
 
 size_t fleet_column_append(char line[OUTPUT_LINE_SIZE], const json_t *panel,
@@ -21,6 +21,8 @@ size_t fleet_column_append(char line[OUTPUT_LINE_SIZE], const json_t *panel,
 
 	if (!panel)
 		text_append(line, OUTPUT_LINE_SIZE, "%s", column->heading);
+	else if (json_is_array(value) && json_array_size(value) == 0)
+		value_append(line, OUTPUT_LINE_SIZE, json_null());
 	else if (json_is_boolean(value))
 		text_append(line, OUTPUT_LINE_SIZE, "%s", json_is_true(value) ? "yes" : "no");
 	else if (json_is_object(value) && strcmp(column->key, "fault") != 0 &&

@@ -3,7 +3,7 @@
 
 #include "cli/output.h"
 
-#define FLEET_COLUMN_COUNT 8
+#define FLEET_COLUMN_COUNT 9
 
 struct fleet_column {
 	const char *key, *heading;

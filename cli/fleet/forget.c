@@ -5,10 +5,12 @@
 #include "cli/fleet/actions.h"
 #include "cli/fleet/broker.h"
 #include "cli/output.h"
+#include "lib/mqtt/client.h"
 
 /* Availability is removed last, so that a panel that is half removed is still listed. */
 enum retained {
 	RETAINED_DISCOVERY,
+	RETAINED_ORDER,
 	RETAINED_INFO,
 	RETAINED_STATE,
 	RETAINED_AVAILABILITY,
@@ -20,6 +22,8 @@ struct removal {
 	struct broker *broker;
 	char topics[RETAINED_COUNT][TOPIC_SIZE];
 	bool stored[RETAINED_COUNT];
+	char entity_filter[TOPIC_SIZE];
+	json_t *entity_topics; /* as keys */
 	bool online;
 };
 
@@ -27,6 +31,8 @@ static void on_message(void *data, const struct message *message)
 {
 	struct removal *removal = data;
 
+	if (message->retained && mqtt_topic_matches(removal->entity_filter, message->topic))
+		json_object_set_new(removal->entity_topics, message->topic, json_null());
 	for (enum retained kind = 0; kind < RETAINED_COUNT; kind++) {
 		if (strcmp(message->topic, removal->topics[kind]) != 0)
 			continue;
@@ -39,7 +45,8 @@ static void on_message(void *data, const struct message *message)
 
 static int find_topics(struct removal *removal, struct error *error)
 {
-	static const char *const leaves[RETAINED_COUNT] = { [RETAINED_INFO] = "info",
+	static const char *const leaves[RETAINED_COUNT] = { [RETAINED_ORDER] = "desired",
+							    [RETAINED_INFO] = "info",
 							    [RETAINED_STATE] = "state",
 							    [RETAINED_AVAILABILITY] =
 								    "availability" };
@@ -55,6 +62,9 @@ static int find_topics(struct removal *removal, struct error *error)
 			topic_make_discovery(topic, fleet->mqtt.discovery_prefix, fleet->name);
 		broker_subscribe(removal->broker, topic);
 	}
+	topic_make_entity(removal->entity_filter, fleet->mqtt.discovery_prefix, "+", fleet->name,
+			  "+");
+	broker_subscribe(removal->broker, removal->entity_filter);
 
 	const int result = broker_sync(removal->broker, error);
 	if (result == 0 && removal->online)
@@ -85,8 +95,14 @@ static int remove_topic(struct removal *removal, enum retained kind, struct erro
 static int remove_topics(struct removal *removal, struct error *error)
 {
 	json_t *removed = json_array();
+	const char *topic = NULL;
+	json_t *value = NULL;
 	int result = 0;
 
+	json_object_foreach(removal->entity_topics, topic, value) {
+		broker_publish(removal->broker, topic, "", true);
+		json_array_append_new(removed, json_string(topic));
+	}
 	for (enum retained kind = 0; result == 0 && kind < RETAINED_COUNT; kind++) {
 		if (!removal->stored[kind])
 			continue;
@@ -104,10 +120,12 @@ static int remove_topics(struct removal *removal, struct error *error)
 int fleet_forget(const struct invocation *invocation, struct rpc_client *client,
 		 struct error *error)
 {
-	struct removal removal = { 0 };
+	struct removal removal = { .online = false };
 
 	if (!invocation->options[OPTION_ID])
 		return error_set(error, -EINVAL, "say which panel to forget: --id ID");
+
+	removal.entity_topics = json_object();
 
 	int result = fleet_parse(&removal.fleet, invocation, error);
 	if (result == 0)
@@ -117,5 +135,6 @@ int fleet_forget(const struct invocation *invocation, struct rpc_client *client,
 	if (result == 0)
 		result = remove_topics(&removal, error);
 	broker_free(removal.broker);
+	json_decref(removal.entity_topics);
 	return result;
 }

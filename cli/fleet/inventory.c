@@ -1,10 +1,12 @@
 #include "cli/fleet/inventory.h"
 
 #include <errno.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "cli/output.h"
+#include "lib/base/clock.h"
 #include "lib/base/text.h"
 #include "protocol/jsonrpc.h"
 
@@ -15,12 +17,20 @@
 #define BATCH_PANELS 200U
 #define TEXT_SIZE 640
 
+/* A roll call ends when no new panel has answered for this long. */
+#define ROLL_CALL_QUIET_US (2 * SECOND)
+#define ROLL_CALL "{\"jsonrpc\":\"2.0\",\"id\":\"roll-call\",\"method\":\"panel.info\"}"
+
 struct inventory {
 	const struct fleet *fleet;
 	struct broker *broker;
 	json_t *panels;     /* by id */
 	json_t *conditions; /* by id: its condition if it is online */
 	json_t *new_ids;    /* ids whose own topics are not yet subscribed to */
+	json_t *states;     /* by id */
+	json_t *new_groups; /* as keys; their orders are not yet subscribed to */
+	struct fleet_orders *orders;
+	bool saw_retained, calls_roll;
 	bool overflowed;
 	inventory_listener *listener; /* may be NULL */
 	void *data;
@@ -52,7 +62,7 @@ bool inventory_is_selected(const struct inventory *inventory, const json_t *pane
 	return inventory->fleet->scope != SCOPE_GROUP;
 }
 
-static void update_info(json_t *panel, const json_t *info)
+static void update_info(struct inventory *inventory, json_t *panel, const json_t *info)
 {
 	const json_t *claimed = json_object_get(info, "groups");
 	json_t *groups = json_array();
@@ -60,11 +70,14 @@ static void update_info(json_t *panel, const json_t *info)
 	for (size_t i = 0; i < MIN(json_array_size(claimed), CONFIG_MAX_GROUPS); i++) {
 		json_t *group = json_array_get(claimed, i);
 
-		if (json_is_string(group) && json_string_length(group) < CONFIG_NAME_SIZE)
-			json_array_append(groups, group);
+		if (!json_is_string(group) || json_string_length(group) >= CONFIG_NAME_SIZE)
+			continue;
+		json_array_append(groups, group);
+		json_object_set_new(inventory->new_groups, json_string_value(group), json_null());
 	}
 	json_object_set_new(panel, "name", inventory_text(info, "name"));
 	json_object_set_new(panel, "model", inventory_text(info, "model"));
+	json_object_set_new(panel, "version", inventory_text(info, "version"));
 	json_object_set_new(panel, "groups", groups);
 }
 
@@ -98,6 +111,8 @@ static void update_state(struct inventory *inventory, json_t *panel, const json_
 {
 	json_object_set_new(inventory->conditions, value_text(panel, "id"),
 			    json_string(state_condition(state)));
+	json_object_set_new(inventory->states, value_text(panel, "id"),
+			    json_is_object(state) ? json_deep_copy(state) : json_null());
 	json_object_set_new(panel, "phase", inventory_text(state, "phase"));
 	json_object_set_new(panel, "fault", copy_explanation(state, "fault"));
 	json_object_set_new(panel, "problem", copy_explanation(state, "problem"));
@@ -114,12 +129,14 @@ static json_t *inventory_add(struct inventory *inventory, const char *id)
 				  "groups", "online", false, "condition", "phase", "fault");
 	if (json_object_set_new(inventory->panels, id, panel) < 0)
 		return NULL;
+	json_object_set_new(panel, "version", json_null());
 	update_state(inventory, panel, NULL);
 	json_array_append_new(inventory->new_ids, json_string(id));
 	return panel;
 }
 
-/* A panel is added when its availability arrives. Returns NULL for a message of no known panel. */
+/* A panel is added when its availability, or its answer to a roll call, arrives. Returns NULL for a
+ * message of no known panel. */
 static json_t *inventory_find(struct inventory *inventory, const struct message *message,
 			      const char **leaf)
 {
@@ -135,9 +152,24 @@ static json_t *inventory_find(struct inventory *inventory, const struct message 
 	text_copy(id, MIN(sizeof(id), (size_t)(*leaf - start)), start);
 
 	json_t *panel = json_object_get(inventory->panels, id);
-	if (!panel && fleet_is_id(id) && message->size && strcmp(*leaf, "availability") == 0)
+	if (!panel && fleet_is_id(id) && message->size &&
+	    (strcmp(*leaf, "availability") == 0 ||
+	     (inventory->calls_roll && strcmp(*leaf, "rpc/reply") == 0)))
 		return inventory_add(inventory, id);
 	return panel;
+}
+
+const json_t *inventory_state(const struct inventory *inventory, const json_t *panel)
+{
+	return json_object_get(inventory->states, value_text(panel, "id"));
+}
+
+static void update_behind(const struct inventory *inventory, json_t *panel)
+{
+	json_object_set_new(panel, "behind",
+			    fleet_orders_behind(inventory->orders, panel,
+						json_object_get(inventory_state(inventory, panel),
+								"revisions")));
 }
 
 static void on_message(void *data, const struct message *message)
@@ -145,10 +177,14 @@ static void on_message(void *data, const struct message *message)
 	struct inventory *inventory = data;
 	struct rpc_problem ignored;
 	const char *leaf = NULL;
-	json_t *panel = inventory_find(inventory, message, &leaf);
+	json_t *panel = fleet_orders_receive(inventory->orders, message)
+				? NULL
+				: inventory_find(inventory, message, &leaf);
 
 	if (!panel)
 		return;
+
+	inventory->saw_retained |= message->retained;
 
 	const char *text = message->payload ? message->payload : "";
 	json_t *payload = rpc_parse(text, message->payload ? message->size : 0, &ignored);
@@ -156,7 +192,7 @@ static void on_message(void *data, const struct message *message)
 	if (strcmp(leaf, "availability") == 0)
 		json_object_set_new(panel, "online", json_boolean(strcmp(text, "online") == 0));
 	else if (strcmp(leaf, "info") == 0)
-		update_info(panel, payload);
+		update_info(inventory, panel, payload);
 	else if (strcmp(leaf, "state") == 0)
 		update_state(inventory, panel, payload);
 	json_object_set_new(
@@ -164,6 +200,7 @@ static void on_message(void *data, const struct message *message)
 		json_string(inventory_is_online(panel)
 				    ? value_text(inventory->conditions, value_text(panel, "id"))
 				    : "unreachable"));
+	update_behind(inventory, panel);
 	if (inventory->listener)
 		inventory->listener(inventory->data, panel, leaf,
 				    json_is_object(payload) ? payload : NULL);
@@ -184,6 +221,19 @@ void inventory_subscribe(struct inventory *inventory, const char *leaf)
 		  leaf);
 }
 
+static int subscribe_new_groups(struct inventory *inventory, struct error *error)
+{
+	const char *group = NULL;
+	json_t *value = NULL;
+	bool subscribed = false;
+
+	json_object_foreach(inventory->new_groups, group, value)
+		subscribed |= fleet_orders_follow(inventory->orders, inventory->broker, SCOPE_GROUP,
+						  group);
+	json_object_clear(inventory->new_groups);
+	return subscribed ? broker_sync(inventory->broker, error) : 0;
+}
+
 static int subscribe_new_panels(struct inventory *inventory, struct error *error)
 {
 	json_t *ids = inventory->new_ids;
@@ -194,6 +244,9 @@ static int subscribe_new_panels(struct inventory *inventory, struct error *error
 			const size_t last = json_array_size(ids) - 1;
 			const char *id = json_string_value(json_array_get(ids, last));
 
+			if (inventory->calls_roll)
+				subscribe(inventory, id, "availability");
+			fleet_orders_follow(inventory->orders, inventory->broker, SCOPE_PANEL, id);
 			subscribe(inventory, id, "info");
 			subscribe(inventory, id, "state");
 			json_array_remove(ids, last);
@@ -205,7 +258,7 @@ static int subscribe_new_panels(struct inventory *inventory, struct error *error
 				 "more than the limit of %u panels; forget retired ones, or split "
 				 "the fleet by prefix",
 				 INVENTORY_MAX_PANELS);
-	return result;
+	return result < 0 ? result : subscribe_new_groups(inventory, error);
 }
 
 int inventory_poll(struct inventory *inventory, int64_t until_us, struct error *error)
@@ -215,12 +268,51 @@ int inventory_poll(struct inventory *inventory, int64_t until_us, struct error *
 	return result < 0 ? result : subscribe_new_panels(inventory, error);
 }
 
+/*
+ * RabbitMQ and AWS IoT Core send no retained message to a wildcard filter, so there the panels are
+ * asked to answer. A user who may not publish just finds none.
+ */
+static int call_roll(struct inventory *inventory, struct error *error)
+{
+	const struct fleet *fleet = inventory->fleet;
+	const int64_t latest_us = clock_now() + fleet->timeout_us;
+	int64_t until_us = MIN(clock_now() + ROLL_CALL_QUIET_US, latest_us);
+	char topic[TOPIC_SIZE];
+	int result = 0;
+
+	inventory->calls_roll = true;
+	inventory_subscribe(inventory, "rpc/reply");
+	topic_make(topic, fleet->mqtt.prefix, SCOPE_ALL, NULL, "rpc");
+	broker_publish(inventory->broker, topic, ROLL_CALL, false);
+	while (result == 0 && clock_now() < until_us) {
+		const size_t known = json_object_size(inventory->panels);
+
+		result = broker_poll(inventory->broker, until_us, error);
+		if (json_object_size(inventory->panels) > known)
+			until_us = MIN(clock_now() + ROLL_CALL_QUIET_US, latest_us);
+	}
+	if (json_object_size(inventory->panels) > 0)
+		fputs("panelctl: this broker does not list its retained messages, so only the "
+		      "panels that are online are known\n",
+		      stderr);
+	if (result == -EACCES)
+		fputs("panelctl: no panel has a retained message here, and this user may not ask "
+		      "the panels to answer; check the broker's ACL\n",
+		      stderr);
+	broker_forget_refusal(inventory->broker);
+	return result == -EACCES ? 0 : result;
+}
+
 static int inventory_load(struct inventory *inventory, struct error *error)
 {
 	inventory->panels = json_object();
 	inventory->conditions = json_object();
 	inventory->new_ids = json_array();
-	if (!inventory->panels || !inventory->conditions || !inventory->new_ids)
+	inventory->states = json_object();
+	inventory->new_groups = json_object();
+	inventory->orders = fleet_orders_new(inventory->fleet);
+	if (!inventory->panels || !inventory->conditions || !inventory->new_ids ||
+	    !inventory->states || !inventory->new_groups || !inventory->orders)
 		return error_set(error, -ENOMEM, "out of memory");
 
 	int result =
@@ -228,7 +320,12 @@ static int inventory_load(struct inventory *inventory, struct error *error)
 	if (result < 0)
 		return result;
 	inventory_subscribe(inventory, "availability");
+	fleet_orders_follow(inventory->orders, inventory->broker, SCOPE_ALL, NULL);
+	fleet_orders_follow(inventory->orders, inventory->broker, inventory->fleet->scope,
+			    inventory->fleet->name);
 	result = broker_sync(inventory->broker, error);
+	if (result == 0 && !inventory->saw_retained && inventory->fleet->scope != SCOPE_PANEL)
+		result = call_roll(inventory, error);
 	return result < 0 ? result : subscribe_new_panels(inventory, error);
 }
 
@@ -249,6 +346,9 @@ void inventory_free(struct inventory *inventory)
 	json_decref(inventory->panels);
 	json_decref(inventory->conditions);
 	json_decref(inventory->new_ids);
+	json_decref(inventory->states);
+	json_decref(inventory->new_groups);
+	fleet_orders_free(inventory->orders);
 	free(inventory);
 }
 
@@ -261,6 +361,11 @@ void inventory_set_listener(struct inventory *inventory, inventory_listener *lis
 struct broker *inventory_broker(const struct inventory *inventory)
 {
 	return inventory->broker;
+}
+
+const struct fleet_orders *inventory_orders(const struct inventory *inventory)
+{
+	return inventory->orders;
 }
 
 static int compare_ids(const void *a, const void *b)
@@ -291,8 +396,10 @@ json_t *inventory_select(const struct inventory *inventory)
 {
 	json_t *panels = inventory_sort(inventory->panels);
 
-	for (size_t i = json_array_size(panels); i-- > 0;)
+	for (size_t i = json_array_size(panels); i-- > 0;) {
+		update_behind(inventory, json_array_get(panels, i));
 		if (!inventory_is_selected(inventory, json_array_get(panels, i)))
 			json_array_remove(panels, i);
+	}
 	return panels;
 }

@@ -3,13 +3,14 @@
 
 #include <jansson.h>
 
-#include "cli/fleet/broker.h"
+#include "cli/fleet/orders.h"
 
 #define INVENTORY_MAX_PANELS 20000U
 
 /*
- * A panel is {"id","name","model","groups","online","condition","phase","fault"}, with texts of
- * bounded length. The payload is the message's if that was a JSON object, else NULL.
+ * A panel is {"id","name","model","groups","online","condition","phase","fault","problem",
+ * "behind"}, with texts of bounded length. The payload is the message's if that was a JSON object,
+ * else NULL.
  */
 typedef void inventory_listener(void *data, json_t *panel, const char *leaf, json_t *payload);
 
@@ -25,6 +26,8 @@ void inventory_set_listener(struct inventory *inventory, inventory_listener *lis
 /* For publishing over the same connection. */
 struct broker *inventory_broker(const struct inventory *inventory);
 
+const struct fleet_orders *inventory_orders(const struct inventory *inventory);
+
 /* Subscribes to this leaf of every panel that may be selected. */
 void inventory_subscribe(struct inventory *inventory, const char *leaf);
 
@@ -36,6 +39,9 @@ json_t *inventory_select(const struct inventory *inventory);
 
 /* The same for all the values of an object whose keys are ids. */
 json_t *inventory_sort(json_t *by_id);
+
+/* The last status that the panel published, unchecked; or null. */
+const json_t *inventory_state(const struct inventory *inventory, const json_t *panel);
 
 bool inventory_is_selected(const struct inventory *inventory, const json_t *panel);
 bool inventory_is_online(const json_t *panel);

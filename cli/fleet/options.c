@@ -10,14 +10,14 @@
 #define TIMEOUT_MIN_S 0.1
 #define TIMEOUT_MAX_S 3600
 
-static bool is_level(const char *text)
+bool fleet_is_level(const char *text)
 {
 	return text_is_identifier(text) && strlen(text) < CONFIG_NAME_SIZE;
 }
 
 bool fleet_is_id(const char *text)
 {
-	return is_level(text) && strcmp(text, "all") != 0 && strcmp(text, "group") != 0;
+	return fleet_is_level(text) && strcmp(text, "all") != 0 && strcmp(text, "group") != 0;
 }
 
 static int parse_prefix(char *prefix, size_t size, const struct invocation *invocation,
@@ -32,7 +32,7 @@ static int parse_prefix(char *prefix, size_t size, const struct invocation *invo
 	bool valid = text_copy(prefix, size, text);
 	text_copy(levels, sizeof(levels), text);
 	for (char *rest = levels; valid && rest;)
-		valid = is_level(strsep(&rest, "/"));
+		valid = fleet_is_level(strsep(&rest, "/"));
 	if (!valid)
 		return error_set(
 			error, -EINVAL,
@@ -51,7 +51,7 @@ static int parse_selection(struct fleet *fleet, const struct invocation *invocat
 		return error_set(error, -EINVAL, "give only one of --all, --group and --id");
 	fleet->scope = id ? SCOPE_PANEL : group ? SCOPE_GROUP : SCOPE_ALL;
 	fleet->name = id ? id : group;
-	if ((id && !fleet_is_id(id)) || (group && !is_level(group)))
+	if ((id && !fleet_is_id(id)) || (group && !fleet_is_level(group)))
 		return error_set(error, -EINVAL,
 				 "\"%s\" is no %s; panelctl fleet list --json shows them",
 				 fleet->name, id ? "panel's id" : "group's name");

@@ -18,3 +18,6 @@ int fleet_parse(struct fleet *fleet, const struct invocation *invocation, struct
 
 /* Whether it can be a panel's id. */
 bool fleet_is_id(const char *text);
+
+/* Whether it can be one level of a topic, such as a group's name. */
+bool fleet_is_level(const char *text);

@@ -31,6 +31,7 @@ struct request {
 	char id[32]; /* the request's */
 	struct buffer text;
 	bool shows_schedules;
+	json_t *order_changes;         /* with --keep; the id is then the order's revision */
 	int64_t extra_us;              /* the command's stagger and transition */
 	json_t *panels[OUTCOME_COUNT]; /* by id: {"id"}, with "code" and "message" after an error */
 };
@@ -73,6 +74,21 @@ static void request_confirm(struct request *request, const char *id, const json_
 				json_object_get(result, "schedule"));
 }
 
+static void request_on_order_message(struct request *request, json_t *panel, const char *leaf,
+				     json_t *payload)
+{
+	const char *id = value_text(panel, "id");
+	char source[ORDER_SOURCE_SIZE];
+
+	order_name_source(source, request->fleet.scope, request->fleet.name);
+	if (strcmp(leaf, "state") == 0 &&
+	    strcmp(value_text(json_object_get(payload, "revisions"), source), request->id) == 0)
+		request_record(request, id, OUTCOME_CONFIRMED, NULL);
+	if (strcmp(leaf, "event") == 0 && strcmp(value_text(payload, "code"), "order") == 0 &&
+	    strstr(value_text(payload, "message"), request->id))
+		request_record(request, id, OUTCOME_REFUSED, payload);
+}
+
 /* An answer counts even from a panel that was not expected to give one: it got the command. */
 static void request_on_message(void *data, json_t *panel, const char *leaf, json_t *payload)
 {
@@ -80,6 +96,8 @@ static void request_on_message(void *data, json_t *panel, const char *leaf, json
 	const char *id = value_text(panel, "id");
 	const json_t *refusal = json_object_get(payload, "error");
 
+	if (request->order_changes)
+		request_on_order_message(request, panel, leaf, payload);
 	if (strcmp(leaf, "rpc/reply") == 0 && strcmp(value_text(payload, "id"), request->id) == 0) {
 		if (refusal)
 			request_record(request, id,
@@ -123,6 +141,40 @@ static int request_prepare(struct request *request, const char *method, json_t *
 	return 0;
 }
 
+/* The panels check it too, but a mistake must not stay on the broker. */
+static int request_send_order(struct request *request, struct error *error)
+{
+	const struct fleet *fleet = &request->fleet;
+	struct inventory *inventory = request->inventory;
+	json_t *object = order_amend(
+		fleet_orders_get(inventory_orders(inventory), fleet->scope, fleet->name),
+		request->id, request->order_changes);
+	char topic[TOPIC_SIZE];
+	struct order order;
+	int result = order_from_json(&order, object, "", error);
+
+	buffer_release(&request->text);
+	buffer_add_json(&request->text, object);
+	json_decref(object);
+	if (result == 0 &&
+	    (order.all.toggles_power || order.all.steps_brightness || order.all.for_us))
+		result = error_set(
+			error, -EINVAL,
+			"a toggle, a step or --for would give each panel another result; give a "
+			"plain value, or leave out --keep");
+	if (result == 0 && (request->text.failed || request->text.length > RPC_MAX_BYTES))
+		result = error_set(error, -EINVAL,
+				   "the order is over the limit of %zu bytes; shorten it",
+				   RPC_MAX_BYTES);
+	if (result < 0)
+		return error_prefix(error, -EIO, "nothing was sent");
+	inventory_set_listener(inventory, request_on_message, request);
+	inventory_subscribe(inventory, "event");
+	topic_make(topic, fleet->mqtt.prefix, fleet->scope, fleet->name, ORDER_LEAF);
+	broker_publish(inventory_broker(inventory), topic, request->text.data, true);
+	return broker_sync(inventory_broker(inventory), error);
+}
+
 static int request_send(struct request *request, struct error *error)
 {
 	struct inventory *inventory = request->inventory;
@@ -137,6 +189,8 @@ static int request_send(struct request *request, struct error *error)
 			       inventory_is_online(panel) ? OUTCOME_SILENT : OUTCOME_OFFLINE, NULL);
 	}
 	json_decref(panels);
+	if (request->order_changes)
+		return request_send_order(request, error);
 	if (request_total(request) == 0)
 		return error_set(error, -ENOENT,
 				 "no panel matches, so nothing was sent; see panelctl fleet list, "
@@ -235,7 +289,10 @@ static int request_run(struct request *request, struct error *error)
 	if (result == 0 || result == -ENOTCONN)
 		request_report(request);
 
-	const size_t missing = request_total(request) - request_count(request, OUTCOME_CONFIRMED);
+	/* A panel that is away gets a standing order when it returns. */
+	const size_t missing =
+		request_total(request) - request_count(request, OUTCOME_CONFIRMED) -
+		(request->order_changes ? request_count(request, OUTCOME_OFFLINE) : 0);
 	if (result == 0 && missing)
 		return error_set(error, -EIO, "%zu of %zu panels did not confirm", missing,
 				 request_total(request));
@@ -252,6 +309,14 @@ static int request_make(const struct invocation *invocation, const char *method,
 	if (params && !options[OPTION_ALL] && !options[OPTION_GROUP] && !options[OPTION_ID])
 		return error_set(error, -EINVAL,
 				 "say which panels: --all, --group NAME or --id ID");
+	if (options[OPTION_KEEP] && !params)
+		return error_set(error, -EINVAL, "--keep is for a change; add set, clear or reset");
+	if (options[OPTION_KEEP]) {
+		json_object_del(params, "wait");
+		request.order_changes = json_object_get(params, "schedule")
+						? json_incref(params)
+						: json_pack("{s:O}", "settings", params);
+	}
 	for (enum outcome outcome = 0; outcome < OUTCOME_COUNT; outcome++)
 		request.panels[outcome] = json_object();
 
@@ -262,6 +327,7 @@ static int request_make(const struct invocation *invocation, const char *method,
 		result = request_run(&request, error);
 
 	inventory_free(request.inventory);
+	json_decref(request.order_changes);
 	buffer_release(&request.text);
 	for (enum outcome outcome = 0; outcome < OUTCOME_COUNT; outcome++)
 		json_decref(request.panels[outcome]);

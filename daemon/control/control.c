@@ -148,9 +148,15 @@ void control_set_time(struct control *control, const struct config *config, int6
 		schedule_next_change(schedule, CHANGE_ANY, time_s, time_s + SCHEDULE_HORIZON_S);
 }
 
-void control_resume(struct control *control)
+static void end_commands(struct control *control)
 {
 	control->state.power.claim.holds = control->state.brightness.claim.holds = false;
+}
+
+void control_resume(struct control *control)
+{
+	end_commands(control);
+	control->presence_ignored = false;
 	temporary_end(&control->state.temporary, UINT64_MAX, &control->state.settings);
 }
 
@@ -161,7 +167,7 @@ void control_set_schedule(struct control *control, const struct config *config,
 	if (schedule)
 		control->state.schedule = *schedule;
 	control->state.schedule_changes++;
-	control_resume(control);
+	end_commands(control);
 	control_set_time(control, config, control->time_s);
 }
 

@@ -12,3 +12,6 @@ void bridge_free(struct bridge *bridge);
 
 /* Follows the panel's config: call it at the start, and whenever that has changed. */
 int bridge_configure(struct bridge *bridge);
+
+/* After a reload: publishes no state until bridge_configure. */
+void bridge_hold_state(struct bridge *bridge);

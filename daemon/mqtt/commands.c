@@ -65,10 +65,24 @@ void mqtt_commands_add_filters(const struct mqtt_commands *commands, struct conn
 {
 	const struct config *config = api_config(commands->api);
 
+	/* Each topic base takes two filters here and one for its order, and discovery takes up to
+	 * three. */
+	unsigned needed = 3 * (config->mqtt.group_count + 2) + 3;
+
 	add_filters(plan, SCOPE_PANEL, config->id);
 	add_filters(plan, SCOPE_ALL, NULL);
-	for (unsigned i = 0; i < config->mqtt.group_count; i++)
-		add_filters(plan, SCOPE_GROUP, config->mqtt.groups[i]);
+	for (unsigned i = 0; i < config->mqtt.group_count; i++) {
+		if (needed <= PLAN_MAX_FILTERS) {
+			add_filters(plan, SCOPE_GROUP, config->mqtt.groups[i]);
+			continue;
+		}
+		/* Some ACLs refuse so wide a filter, so it is used only to stay within the limit.
+		 */
+		topic_make(plan->filters[plan->filter_count++], plan->mqtt.prefix, SCOPE_GROUP,
+			   config->mqtt.groups[i], "#");
+		needed--;
+	}
+	plan->command_filter_count = plan->filter_count;
 }
 
 static void on_reply(struct origin *origin, const struct buffer *reply)

@@ -4,7 +4,8 @@
 #include "lib/model/config.h"
 #include "protocol/topics.h"
 
-#define PLAN_MAX_FILTERS (2 * (CONFIG_MAX_GROUPS + 2) + 2)
+/* AWS IoT Core allows no more. */
+#define PLAN_MAX_FILTERS 50U
 
 /* Plans are compared byte by byte, so fill a new one with zeros first. */
 struct connection_plan {
@@ -13,4 +14,5 @@ struct connection_plan {
 	char will_topic[TOPIC_SIZE]; /* gets "offline" when the connection ends, for any reason */
 	char filters[PLAN_MAX_FILTERS][TOPIC_SIZE];
 	unsigned filter_count;
+	unsigned command_filter_count; /* they come first */
 };

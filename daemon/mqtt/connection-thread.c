@@ -1,6 +1,7 @@
 #include "daemon/mqtt/connection-thread.h"
 
 #include <poll.h>
+#include <string.h>
 #include <sys/eventfd.h>
 
 #include "daemon/mqtt/traffic.h"
@@ -55,8 +56,12 @@ static void attempt(struct mailbox *mailbox, const struct connection_plan *plan,
 		*retry = (struct retry){ .pause_us = PAUSE_MIN_US };
 	else
 		retry->quick_losses = end == TRAFFIC_LOST ? retry->quick_losses + 1 : 0;
-	mailbox_report(mailbox, retry->quick_losses >= DUPLICATE_AFTER_LOSSES ? MQTT_DUPLICATE_ID
-									      : reason.text);
+
+	/* Some brokers give no reason when another client takes the id. */
+	const bool duplicate = retry->quick_losses >= DUPLICATE_AFTER_LOSSES &&
+			       strcmp(reason.text, MQTT_CLOSED) == 0;
+
+	mailbox_report(mailbox, duplicate ? MQTT_DUPLICATE_ID : reason.text);
 	wait_until(mailbox, clock_now() + next_pause(retry));
 }
 

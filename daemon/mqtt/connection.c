@@ -30,6 +30,8 @@ static int on_wake(sd_event_source *source, int fd, uint32_t events, void *data)
 		handlers->up(handlers->data);
 	else if (mail.has_report)
 		handlers->down(handlers->data, mail.reason.text);
+	if (mail.has_refusal)
+		handlers->refused(handlers->data, mail.refusal.text);
 	if (mail.message)
 		handlers->message(handlers->data, mail.message);
 	free(mail.message);

@@ -13,6 +13,7 @@
 struct connection_handlers {
 	void (*up)(void *data); /* subscribed; the broker may have lost the retained messages */
 	void (*down)(void *data, const char *reason);
+	void (*refused)(void *data, const char *refusal); /* "" when that has ended */
 	void (*message)(void *data, const struct message *message);
 	void *data;
 };

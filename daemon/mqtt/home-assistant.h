@@ -17,3 +17,9 @@ void home_assistant_announce(struct home_assistant *assistant);
 
 /* Returns whether the message was on one of its topics. */
 bool home_assistant_receive(struct home_assistant *assistant, const struct message *message);
+
+/* Whether the announcement has come back, which follows all that an earlier process left. */
+bool home_assistant_is_echoed(const struct home_assistant *assistant);
+
+/* Whether the next announcement may remove an entity. */
+bool home_assistant_has_removals(const struct home_assistant *assistant);

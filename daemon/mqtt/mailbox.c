@@ -22,6 +22,8 @@ struct mailbox {
 	bool up;
 	struct error reason; /* why it is not up */
 	bool has_report;     /* those two were set since the last collection */
+	struct error refusal;
+	bool has_refusal; /* likewise */
 	struct queue inbox, outbox;
 };
 
@@ -71,7 +73,10 @@ void mailbox_collect(struct mailbox *mailbox, struct mail *mail)
 	mail->up = mailbox->up;
 	if (mailbox->has_report)
 		mail->reason = mailbox->reason;
-	mailbox->has_report = false;
+	mail->has_refusal = mailbox->has_refusal && mailbox->up;
+	if (mail->has_refusal)
+		mail->refusal = mailbox->refusal;
+	mailbox->has_report = mailbox->has_refusal = false;
 	mail->message = queue_take(&mailbox->inbox, &mailbox->inbox.first);
 	const bool has_room_again = mail->message && mailbox->inbox.count == INBOX_LIMIT / 2;
 	pthread_mutex_unlock(&mailbox->lock);
@@ -183,10 +188,20 @@ void mailbox_report(struct mailbox *mailbox, const char *reason)
 		mailbox->up = !reason;
 		error_set(&mailbox->reason, 0, "%s", reason ? reason : "");
 		mailbox->has_report = true;
+		mailbox->has_refusal = false;
 		queue_clear(&mailbox->outbox);
 		eventfd_write(mailbox->loop_fd, 1);
 	}
 	pthread_mutex_unlock(&mailbox->lock);
+}
+
+void mailbox_report_refusal(struct mailbox *mailbox, const char *refusal)
+{
+	pthread_mutex_lock(&mailbox->lock);
+	error_set(&mailbox->refusal, 0, "%s", refusal);
+	mailbox->has_refusal = true;
+	pthread_mutex_unlock(&mailbox->lock);
+	eventfd_write(mailbox->loop_fd, 1);
 }
 
 void mailbox_put_incoming(struct mailbox *mailbox, const struct message *message)

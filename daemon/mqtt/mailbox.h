@@ -15,7 +15,9 @@ void mailbox_free(struct mailbox *mailbox);
 struct mail {
 	bool has_report; /* the next two are set */
 	bool up;
-	struct error reason;     /* why the connection is down */
+	struct error reason; /* why the connection is down */
+	bool has_refusal;
+	struct error refusal;    /* what the broker refuses now, or "" */
 	struct message *message; /* may be NULL; the caller frees it */
 };
 
@@ -50,6 +52,9 @@ bool mailbox_has_will_topic(struct mailbox *mailbox, const char *topic);
 
 /* Reports that the connection is up (NULL) or why it is down. Drops the outgoing messages. */
 void mailbox_report(struct mailbox *mailbox, const char *reason);
+
+/* Reports what the broker refuses on a connection that is up, or "" when that has ended. */
+void mailbox_report_refusal(struct mailbox *mailbox, const char *refusal);
 
 /* Queues a copy. While the inbox is full, the thread should receive nothing more. */
 void mailbox_put_incoming(struct mailbox *mailbox, const struct message *message);

@@ -4,12 +4,12 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "daemon/loop/log.h"
 #include "lib/base/clock.h"
 #include "lib/mqtt/client.h"
 
 #define SUBSCRIBE_QOS 1
 #define MAX_IN_FLIGHT 8U
+#define MAX_REFUSALS 8U
 #define ACCEPT_TIMEOUT_US (10 * SECOND)
 #define DISCONNECT_TIMEOUT_US SECOND
 #define WILL_PAYLOAD "offline"
@@ -26,6 +26,10 @@ struct traffic {
 		struct message *message;
 	} in_flight[MAX_IN_FLIGHT];
 	unsigned in_flight_count;
+
+	/* For each topic whose last message the broker refused: a text that says so. */
+	struct queue refusals;
+	bool subscription_refused;
 };
 
 static void on_message(void *data, const struct message *message)
@@ -36,12 +40,53 @@ static void on_message(void *data, const struct message *message)
 		mailbox_put_incoming(traffic->mailbox, message);
 }
 
+static void report_refusals(const struct traffic *traffic)
+{
+	mailbox_report_refusal(traffic->mailbox,
+			       traffic->refusals.first         ? traffic->refusals.first->payload
+			       : traffic->subscription_refused ? MQTT_SUBSCRIPTION_REFUSED
+							       : "");
+}
+
+/* A client chooses the topic of a reply, so a refusal there says nothing about this panel. */
+static void note_answer(struct traffic *traffic, const struct message *message, const char *refusal)
+{
+	struct message **known = &traffic->refusals.first;
+	struct error text;
+
+	/* An event or a reply is not sent again, so its refusal ends with any message that passes.
+	 */
+	while (*known && strcmp((*known)->topic, message->topic) != 0 &&
+	       (refusal || (*known)->retained))
+		known = &(*known)->next;
+	if (message->response.topic || (*known != NULL) == (refusal != NULL))
+		return;
+	if (*known) {
+		free(queue_take(&traffic->refusals, known));
+	} else if (traffic->refusals.count < MAX_REFUSALS) {
+		error_set(
+			&text, 0,
+			"the broker refused a message to %.200s (%s); check its ACL and its quotas",
+			message->topic, refusal);
+
+		struct message *copy =
+			message_copy(&(struct message){ .topic = message->topic,
+							.payload = text.text,
+							.size = strlen(text.text),
+							.retained = message->retained });
+		if (copy)
+			queue_push(&traffic->refusals, copy);
+	}
+	report_refusals(traffic);
+}
+
 static void on_published(void *data, int id, const char *refusal)
 {
 	struct traffic *traffic = data;
 
 	for (unsigned i = 0; i < traffic->in_flight_count; i++) {
 		if (traffic->in_flight[i].id == id) {
+			note_answer(traffic, traffic->in_flight[i].message, refusal);
 			free(traffic->in_flight[i].message);
 			traffic->in_flight[i] = traffic->in_flight[--traffic->in_flight_count];
 			return;
@@ -51,8 +96,10 @@ static void on_published(void *data, int id, const char *refusal)
 
 static void on_subscription_refused(void *data)
 {
-	log_print(LOG_WARNING, "the broker refused a subscription, so some commands will "
-			       "not arrive; check its ACL");
+	struct traffic *traffic = data;
+
+	traffic->subscription_refused = true;
+	report_refusals(traffic);
 }
 
 static bool is_cancelled(void *data)
@@ -124,13 +171,19 @@ static void disconnect(struct traffic *traffic)
 
 static enum traffic_end serve(struct traffic *traffic, struct error *reason)
 {
+	const struct connection_plan *plan = traffic->plan;
 	struct mailbox *mailbox = traffic->mailbox;
 	struct error ignored; /* the next poll finds that the connection is lost */
 
 	/* The broker handles packets in order, so it has these before it gets "online". */
-	for (unsigned i = 0; i < traffic->plan->filter_count; i++)
-		mqtt_client_subscribe(traffic->client, traffic->plan->filters[i], SUBSCRIBE_QOS,
-				      &ignored);
+	for (unsigned i = 0; i < plan->filter_count; i++) {
+		if (plan->mqtt.ignore_retained && i < plan->command_filter_count)
+			mqtt_client_subscribe_as_published(traffic->client, plan->filters[i],
+							   SUBSCRIBE_QOS, &ignored);
+		else
+			mqtt_client_subscribe(traffic->client, plan->filters[i], SUBSCRIBE_QOS,
+					      &ignored);
+	}
 	mailbox_report(mailbox, NULL);
 
 	while (mailbox_plan_is_current(mailbox)) {
@@ -169,5 +222,6 @@ enum traffic_end traffic_run(struct mailbox *mailbox, const struct connection_pl
 	mqtt_client_free(traffic.client);
 	for (unsigned i = 0; i < traffic.in_flight_count; i++)
 		free(traffic.in_flight[i].message);
+	queue_clear(&traffic.refusals);
 	return end;
 }

@@ -35,7 +35,7 @@ static int check_change(const struct panel *panel, const struct change *change, 
 					 "%s as a number needs I2C; wire it, or use a level's name",
 					 setting_table[i].key);
 	if (panel_fault(panel).stage == FAULT_LATCHED && panel_fault(panel).cause != CAUSE_VIDEO &&
-	    powers_up(change))
+	    !change->outlasts_fault && powers_up(change))
 		return panel_refuse_latched(panel, error);
 	return 0;
 }
@@ -47,8 +47,8 @@ int panel_set(struct panel *panel, const struct change *change, int64_t now_us, 
 
 	if (r < 0)
 		return r;
-	/* Only a video fault can be latched here. */
-	if (powers_up(change) && panel_fault(panel).stage == FAULT_LATCHED)
+	if (powers_up(change) && panel_fault(panel).stage == FAULT_LATCHED &&
+	    panel_fault(panel).cause == CAUSE_VIDEO)
 		fault_clear(&panel->fault, &panel->config->fault, &panel->sink);
 	panel_decide(panel, change, now_us);
 	if (settings_differing(&before, control_settings(&panel->control)) &
@@ -92,6 +92,11 @@ int panel_auto_blank(struct panel *panel, struct error *error)
 				 "needs the panel on or in standby");
 	functions_auto_blank(&panel->functions, control_settings(&panel->control));
 	return 0;
+}
+
+void panel_stagger_next(struct panel *panel, int64_t stagger_us)
+{
+	control_stagger_restart(&panel->control, stagger_us);
 }
 
 void panel_resume(struct panel *panel)

@@ -67,6 +67,9 @@ int panel_refuse_latched(const struct panel *panel, struct error *error);
 /* A power-up that follows waits for this panel's share of the stagger. */
 void panel_clear_fault(struct panel *panel, int64_t stagger_us);
 
+/* The same for a power-up that follows from a new schedule. */
+void panel_stagger_next(struct panel *panel, int64_t stagger_us);
+
 int panel_auto_blank(struct panel *panel, struct error *error);
 void panel_resume(struct panel *panel);
 

@@ -140,6 +140,11 @@ void api_set_mqtt_state(struct api *api, enum mqtt_state state, const char *reas
 	api_refresh(api);
 }
 
+void api_set_order_error(struct api *api, const char *reason)
+{
+	error_set(&api->mqtt.order_error, 0, "%s", reason);
+}
+
 int api_apply(struct api *api, struct change *change, struct error *error)
 {
 	struct panel_status status;

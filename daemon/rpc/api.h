@@ -40,6 +40,9 @@ void api_publish_event(struct api *api, const struct panel_event *event);
 /* For the status. The reason is "" if there is none. */
 void api_set_mqtt_state(struct api *api, enum mqtt_state state, const char *reason);
 
+/* The status shows it after the next run of the panel. */
+void api_set_order_error(struct api *api, const char *reason);
+
 /* Resolves a toggle or a step in the command, applies it, and makes the edges that are due. */
 int api_command(struct api *api, struct change *change, struct error *error);
 

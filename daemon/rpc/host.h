@@ -26,4 +26,5 @@ enum mqtt_state {
 struct mqtt_status {
 	enum mqtt_state state;
 	struct error reason;
+	struct error order_error; /* why a standing order was refused */
 };

@@ -8,7 +8,8 @@ static const char *when(bool applies, const char *message)
 }
 
 /* What keeps the screen dark comes first. */
-struct problem problem_find(const struct panel_status *panel, const char *storage_error)
+struct problem problem_find(const struct panel_status *panel, const struct mqtt_status *mqtt,
+			    const char *storage_error)
 {
 	const struct sensors_status *sensors = &panel->control.sensors;
 	const struct problem problems[] = {
@@ -25,6 +26,8 @@ struct problem problem_find(const struct panel_status *panel, const char *storag
 		{ "i2c", panel->bus_problem },
 		{ "sensor", sensors->readings[SENSOR_LIGHT].problem },
 		{ "storage", storage_error },
+		{ "order", mqtt->order_error.text },
+		{ "mqtt", when(mqtt->state == MQTT_CONNECTED, mqtt->reason.text) },
 	};
 	size_t i = 0;
 

@@ -208,13 +208,15 @@ void status_to_json(const struct api_host *host, const struct panel_status *pane
 	json_writer_add_word(out, "phase", phase_names[panel->phase]);
 	json_writer_add_bool(out, "settled", panel->settled);
 	add_step(out, config, panel);
-	add_problem(out, problem_find(panel, persistence_error(host->persistence)));
+	add_problem(out, problem_find(panel, mqtt, persistence_error(host->persistence)));
 	add_faults(out, panel);
 	add_unconfirmed(out, config, driver_unconfirmed(host->driver));
 	add_video(out, config, panel);
 	json_writer_add_text(out, "i2c_error", panel->bus_problem);
 	json_writer_add_word(out, "mqtt", mqtt_states[mqtt->state]);
 	json_writer_add_text(out, "mqtt_error", mqtt->reason.text);
+	json_writer_add_json(out, "revisions",
+			     revisions_to_json(persistence_revisions(host->persistence)));
 	json_writer_add_text(out, "storage_error", persistence_error(host->persistence));
 	add_control(out, panel);
 	add_sensors(out, &panel->control.sensors);

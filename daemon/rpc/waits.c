@@ -41,7 +41,7 @@ static void make_room(struct waits *waits, const void *connection)
 		  "waiting "
 		  "(the limit is %u for a connection and %u in all); read the status instead",
 		  MAX_WAITS_PER_CONNECTION, MAX_WAITS);
-	end_wait(own < MAX_WAITS_PER_CONNECTION ? &waits->first : oldest_own, -EACCES, &error);
+	end_wait(own < MAX_WAITS_PER_CONNECTION ? &waits->first : oldest_own, -EPERM, &error);
 }
 
 int waits_add(struct waits *waits, const struct wait *wait)

@@ -14,6 +14,7 @@ struct persistence {
 	struct persistence_setup setup;
 	struct saver *saver; /* NULL without a folder for the state */
 	struct error write_error, loss;
+	struct revisions revisions;
 
 	struct state state;      /* as last given to the saver */
 	unsigned milestones;     /* of the usage, at that time */
@@ -80,6 +81,11 @@ const char *persistence_error(const struct persistence *persistence)
 						: persistence->loss.text;
 }
 
+struct revisions *persistence_revisions(struct persistence *persistence)
+{
+	return &persistence->revisions;
+}
+
 void persistence_clear_loss(struct persistence *persistence)
 {
 	persistence->loss.text[0] = '\0';
@@ -129,6 +135,7 @@ void persistence_restore(struct persistence *persistence, json_t *left)
 	if (!succeeds && !stored)
 		panel_keep_found(setup->panel, &state.panel);
 	persistence->milestones -= succeeds;
+	persistence->revisions = state.revisions;
 	if (!persistence->loss.text[0])
 		persistence->loss = state.loss;
 	temporary_shift(&state.panel.control.temporary, clock_now() - clock_wall(), clock_now());
@@ -157,6 +164,7 @@ static bool differs_urgently(const struct state *a, const struct state *b)
 	       memcmp(controls[0]->overheated, controls[1]->overheated,
 		      sizeof(controls[0]->overheated)) != 0 ||
 	       a->panel.fault.latched != b->panel.fault.latched ||
+	       memcmp(&a->revisions, &b->revisions, sizeof(a->revisions)) != 0 ||
 	       strcmp(a->loss.text, b->loss.text) != 0;
 }
 
@@ -203,6 +211,7 @@ static bool update_file(struct persistence *persistence, const struct state *sta
 		return false;
 	known->panel = state->panel;
 	known->loss = state->loss;
+	known->revisions = state->revisions;
 	known->usage.modules = state->usage.modules;
 	/* The counters are taken only at milestones, so other writes do not change the status. */
 	if (counted)
@@ -225,6 +234,7 @@ void persistence_update(struct persistence *persistence, const struct config_tex
 	panel_describe(setup->panel, &status);
 	panel_save(setup->panel, &state.panel, &progress);
 	state.loss = persistence->loss;
+	state.revisions = persistence->revisions;
 
 	const struct temporary temporary = state.panel.control.temporary;
 	temporary_shift(&state.panel.control.temporary, clock_wall() - clock_now(), clock_wall());

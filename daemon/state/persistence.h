@@ -2,6 +2,7 @@
 #pragma once
 
 #include "daemon/state/handover.h"
+#include "daemon/state/revisions.h"
 #include "daemon/state/usage.h"
 
 /* All is borrowed. */
@@ -32,6 +33,9 @@ void persistence_update(struct persistence *persistence, const struct config_tex
 /* Why the last write failed; or what could not be read, until that is cleared; or "". */
 const char *persistence_error(const struct persistence *persistence);
 void persistence_clear_loss(struct persistence *persistence);
+
+/* A change to them is stored at the next update. */
+struct revisions *persistence_revisions(struct persistence *persistence);
 
 /* The last update, before the exit. */
 void persistence_finish(struct persistence *persistence);

@@ -101,6 +101,7 @@ json_t *state_to_json(const struct state *state)
 			    json_pack("{s:b,s:b}", "ambient", control->overheated[SENSOR_AMBIENT],
 				      "surface", control->overheated[SENSOR_SURFACE]));
 	json_object_set_new(object, "modules", write_modules(&state->usage.modules));
+	json_object_set_new(object, "revisions", revisions_to_json(&state->revisions));
 	json_object_set_new(object, "loss",
 			    state->loss.text[0] ? json_string(state->loss.text) : json_null());
 	return object;
@@ -302,6 +303,11 @@ static bool read_schedule(struct state *state, const json_t *lines)
 	return whole;
 }
 
+static bool read_revisions(struct state *state, const json_t *object)
+{
+	return revisions_from_json(&state->revisions, object);
+}
+
 static bool read_loss(struct state *state, const json_t *text)
 {
 	if (json_is_string(text))
@@ -323,6 +329,7 @@ static const struct section {
 	{ "schedule", read_schedule, .required = false },
 	{ "usage", read_counters, .required = false },
 	{ "modules", read_modules, .required = false },
+	{ "revisions", read_revisions, .required = false },
 	{ "loss", read_loss, .required = false },
 };
 

@@ -3,6 +3,7 @@
 
 #include <jansson.h>
 
+#include "daemon/state/revisions.h"
 #include "daemon/state/usage.h"
 
 /* It rises only when an older paneld could misread the file; keys may be added under it. */
@@ -11,6 +12,7 @@
 struct state {
 	struct panel_state panel;
 	struct usage_state usage;
+	struct revisions revisions;
 	struct error
 		loss; /* what an earlier start could not read, until a person has cleared that */
 };

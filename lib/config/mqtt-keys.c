@@ -4,6 +4,7 @@
 #include <limits.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 #include <unistd.h>
 
 #include "lib/base/file.h"
@@ -83,6 +84,16 @@ int key_host(const struct assignment *assignment, struct error *error)
 	return key_text(assignment, error);
 }
 
+int key_discovery(const struct assignment *assignment, struct error *error)
+{
+	struct mqtt_config *mqtt = assignment->field;
+
+	mqtt->discovery_by_entity = strcasecmp(assignment->value, "entities") == 0;
+	if (mqtt->discovery_by_entity || text_to_bool(assignment->value, &mqtt->discovery))
+		return 0;
+	return error_set(error, -EINVAL, "write yes, no or entities");
+}
+
 int mqtt_finish(struct mqtt_config *mqtt, const struct ini *ini, struct error *error)
 {
 	const bool tls_files = mqtt->ca_file[0] || mqtt->cert_file[0];
@@ -90,6 +101,8 @@ int mqtt_finish(struct mqtt_config *mqtt, const struct ini *ini, struct error *e
 
 	if (!ini_find(ini, "mqtt", "tls"))
 		mqtt->tls = tls_files || mqtt->port == TLS_PORT;
+	if (mqtt->ignore_retained && mqtt->protocol == PROTOCOL_AUTO)
+		mqtt->protocol = PROTOCOL_5;
 	if (!mqtt->port)
 		mqtt->port = mqtt->tls ? TLS_PORT : PLAIN_PORT;
 
@@ -97,6 +110,10 @@ int mqtt_finish(struct mqtt_config *mqtt, const struct ini *ini, struct error *e
 		problem = "both password and password_file; keep one";
 	else if ((mqtt->password[0] || mqtt->password_file[0]) && !mqtt->username[0])
 		problem = "a password but no username; add one";
+	else if (mqtt->alpn[0] && !mqtt->tls)
+		problem = "alpn but no TLS; add tls = yes";
+	else if (mqtt->ignore_retained && mqtt->protocol == PROTOCOL_311)
+		problem = "ignore_retained, which needs MQTT 5; remove it, or change protocol";
 	else if (!mqtt->cert_file[0] != !mqtt->key_file[0])
 		problem = "only one of cert_file and key_file; a client certificate needs both";
 	else if (tls_files && !mqtt->tls)

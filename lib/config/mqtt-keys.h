@@ -14,3 +14,5 @@ int mqtt_finish(struct mqtt_config *mqtt, const struct ini *ini, struct error *e
 
 /* Reads the password from its file or systemd's credential, and checks that the TLS files open. */
 int mqtt_read_files(struct mqtt_config *mqtt, struct error *error);
+
+int key_discovery(const struct assignment *assignment, struct error *error);

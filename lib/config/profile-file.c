@@ -25,6 +25,7 @@ static int parse_limit(const struct assignment *assignment, struct error *error)
 static const struct key keys[] = {
 	{ "module", "model", key_text, PROFILE(model), .required = true },
 	{ "module", "description", key_text, PROFILE(description), .style = INI_PROSE },
+	{ "module", "manufacturer", key_text, PROFILE(manufacturer), .style = INI_PROSE },
 	{ "module", "serial_first_year", key_integer, PROFILE(serial_first_year), .min = 1990,
 	  .max = 2200 },
 	{ "signals", NULL, key_signal, .required = true },

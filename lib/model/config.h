@@ -106,12 +106,16 @@ struct mqtt_config {
 	int64_t keepalive_us;
 	enum mqtt_protocol protocol;
 	bool read_only;
+	bool ignore_retained; /* also commands that are published with that flag while connected */
+	char client_id[128];  /* empty: PREFIX-ID */
 
 	bool tls, verify_name;
+	char alpn[64];
 	char ca_file[CONFIG_PATH_SIZE]; /* empty: the system's authorities */
 	char cert_file[CONFIG_PATH_SIZE], key_file[CONFIG_PATH_SIZE];
 
 	bool discovery;
+	bool discovery_by_entity; /* one message for each entity, not one for the device */
 	char discovery_prefix[128];
 };
 

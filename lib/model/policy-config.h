@@ -6,7 +6,7 @@
 #define SCHEDULE_MAX_ENTRIES 64
 #define MINUTES_PER_DAY (24 * 60)
 #define CURVE_MAX_POINTS 8
-#define FOR_MAX_US (7 * 24 * HOUR) /* of a temporary change */
+#define FOR_MAX_US (HOUR * 24 * 7) /* of a temporary change */
 
 struct schedule_entry {
 	uint8_t weekdays;            /* a bit each, Monday lowest; 0 for an entry with dates */

@@ -131,6 +131,7 @@ enum power {
 struct profile {
 	char model[64];
 	char description[128];
+	char manufacturer[64];      /* may be empty */
 	uint32_t serial_first_year; /* 0 if its serial numbers hold no date */
 
 	struct signal signals[PROFILE_MAX_SIGNALS];

@@ -65,6 +65,8 @@ struct change {
 	int64_t for_us;     /* then what held before returns; 0: it lasts */
 	int64_t stagger_us; /* a power-up is delayed by this panel's fraction of it */
 
+	bool outlasts_fault; /* a latched fault does not refuse it, but only delays it */
+
 	/* These take the place of the values in `settings`, until change_resolve. */
 	bool toggles_power, steps_brightness;
 	int32_t brightness_step;

@@ -22,6 +22,7 @@ struct mqtt_client {
 	struct mqtt_client_options options;
 	struct mosquitto *mosquitto;
 	bool version5;
+	int64_t keepalive_us; /* the config's, unless the broker has given its own */
 	struct mqtt_failure failure;
 };
 
@@ -33,6 +34,14 @@ void mqtt_library_init(void)
 void mqtt_library_cleanup(void)
 {
 	mosquitto_lib_cleanup();
+}
+
+bool mqtt_topic_matches(const char *filter, const char *topic)
+{
+	bool matches = false;
+
+	mosquitto_topic_matches_sub(filter, topic, &matches);
+	return matches;
 }
 
 static void on_log(struct mosquitto *mosquitto, void *data, int level, const char *text)
@@ -51,10 +60,14 @@ static void on_connect(struct mosquitto *mosquitto, void *data, int reason, int 
 		       const mosquitto_property *properties)
 {
 	struct mqtt_client *client = data;
+	uint16_t keepalive_s = 0;
 
 	client->failure.refusal = reason;
 	if (reason != 0)
 		return;
+	mosquitto_property_read_int16(properties, MQTT_PROP_SERVER_KEEP_ALIVE, &keepalive_s, false);
+	client->keepalive_us =
+		keepalive_s ? keepalive_s * SECOND : client->options.config->keepalive_us;
 	mosquitto_log_callback_set(mosquitto, NULL);
 	client->failure.tls_problem.text[0] = '\0';
 	client->failure.accepted = true;
@@ -143,6 +156,8 @@ static int set_up_tls(struct mosquitto *mosquitto, const struct mqtt_config *con
 
 	mosquitto_log_callback_set(mosquitto, on_log);
 	mosquitto_int_option(mosquitto, MOSQ_OPT_TLS_USE_OS_CERTS, !own_ca);
+	if (config->alpn[0])
+		mosquitto_string_option(mosquitto, MOSQ_OPT_TLS_ALPN, config->alpn);
 	/* libmosquitto takes a client certificate only together with a CA file or folder. */
 	if (own_ca || config->cert_file[0])
 		code = mosquitto_tls_set(mosquitto, or_null(config->ca_file),
@@ -330,7 +345,7 @@ int mqtt_client_poll(struct mqtt_client *client, int64_t until_us, bool receive,
 		     struct error *error)
 {
 	/* A little over a third of the keepalive, so that a ping is due after three waits. */
-	const int64_t max_wait_us = client->options.config->keepalive_us * 7 / 20;
+	const int64_t max_wait_us = client->keepalive_us * 7 / 20;
 	const int64_t left_us = until_us - clock_now();
 
 	if (!client->failure.code)
@@ -352,6 +367,15 @@ int mqtt_client_subscribe(struct mqtt_client *client, const char *filter, int qo
 			  struct error *error)
 {
 	return check_sent(mosquitto_subscribe(client->mosquitto, NULL, filter, qos), error);
+}
+
+int mqtt_client_subscribe_as_published(struct mqtt_client *client, const char *filter, int qos,
+				       struct error *error)
+{
+	const int options = client->version5 ? MQTT_SUB_OPT_RETAIN_AS_PUBLISHED : 0;
+
+	return check_sent(
+		mosquitto_subscribe_v5(client->mosquitto, NULL, filter, qos, options, NULL), error);
 }
 
 int mqtt_client_unsubscribe(struct mqtt_client *client, const char *filter, struct error *error)

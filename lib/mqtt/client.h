@@ -35,6 +35,8 @@ struct mqtt_client_options {
 
 struct mqtt_client;
 
+bool mqtt_topic_matches(const char *filter, const char *topic);
+
 /* Call these on the main thread, before the first client and after the last. */
 void mqtt_library_init(void);
 void mqtt_library_cleanup(void);
@@ -61,6 +63,9 @@ int mqtt_client_poll(struct mqtt_client *client, int64_t until_us, bool receive,
 /* These fail with -EIO if the packet cannot be sent. The broker's answer goes to a handler. */
 int mqtt_client_subscribe(struct mqtt_client *client, const char *filter, int qos,
 			  struct error *error);
+/* With MQTT 5, each message then keeps the retain flag that it was published with. */
+int mqtt_client_subscribe_as_published(struct mqtt_client *client, const char *filter, int qos,
+				       struct error *error);
 int mqtt_client_unsubscribe(struct mqtt_client *client, const char *filter, struct error *error);
 
 /* With QoS 1. Returns the id that the `published` handler will get. */

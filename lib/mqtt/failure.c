@@ -54,7 +54,7 @@ void mqtt_failure_explain(const struct mqtt_failure *failure, struct error *erro
 	else if (failure->tls_problem.text[0])
 		explain_tls(failure->tls_problem.text, error);
 	else if (hung_up && failure->accepted)
-		error_set(error, 0, "the broker closed the connection");
+		error_set(error, 0, MQTT_CLOSED);
 	else if (code == MOSQ_ERR_TLS || (hung_up && failure->tls))
 		explain_tls(hung_up ? "the broker hung up" : "cannot load the files", error);
 	else if (hung_up)

@@ -6,6 +6,10 @@
 #include "lib/base/error.h"
 
 #define MQTT_NO_ANSWER "the broker does not answer"
+#define MQTT_SUBSCRIPTION_REFUSED                                                               \
+	"the broker refused a subscription, so some commands or orders will not arrive; check " \
+	"its ACL"
+#define MQTT_CLOSED "the broker closed the connection"
 #define MQTT_DUPLICATE_ID \
 	"another client keeps taking over, probably a duplicate id; give each panel its own"
 

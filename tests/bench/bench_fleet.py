@@ -1,10 +1,12 @@
-"""N simulated daemons on one Mosquitto: group commands, and a broker that loses everything."""
+"""N simulated daemons on one Mosquitto: commands, a broker restart, and a standing order."""
 import argparse
 import json
+import signal
 import subprocess
 
 import harness
 from broker import HOST, Broker
+from daemon import Daemon
 from rig import Rig, memory_kib, report, require, timed, wait_until
 
 MAX_PANELS = 2000
@@ -41,10 +43,33 @@ def command(broker: Broker, ids: set[str], setting: str) -> None:
         require({entry["id"] for entry in outcome["confirmed"]} == ids, "some did not confirm")
 
 
+def catch_up(rig: Rig, broker: Broker, daemons: list[Daemon], ids: set[str]) -> None:
+    """A tenth is down when an order is given. The broker restarts, and then they return."""
+    away = range(0, len(daemons), 10)
+    for index in away:
+        rig.daemons[index].kill()
+        rig.daemons[index].wait()
+    wait_until(lambda: len(panels_in(broker, "unreachable")) == len(away), "a tenth to be missed")
+    with timed(f"{len(ids) - len(away)} accept a standing order"):
+        fleet(broker, "set", "--keep", "--group", "wall", "power=on")
+    broker.process.send_signal(signal.SIGUSR1)
+    wait_until((rig.folder / "mosquitto.db").exists, "the broker to save its messages")
+    with timed(f"All {len(ids)} reach it after a broker restart"):
+        broker.restart()
+        for index in away:
+            with daemons[index].log_path.open("ab") as log:
+                rig.daemons[index] = rig.start(daemons[index].command(), stderr=log)
+        wait_until(lambda: panels_in(broker, "on") == ids, "all to catch up", PATIENCE_S, POLL_S)
+    require(not any(panel["behind"] for panel in json.loads(fleet(broker, "list"))),
+            "some are behind")
+
+
 def run(rig: Rig, arguments: argparse.Namespace) -> None:
     models = sorted(path.stem for path in harness.PROFILE_DIR.glob("V*.conf"))  # Chi Mei
     ids = {f"p{number}" for number in range(arguments.panels)}
-    broker = rig.start_broker()
+    # It saves its retained messages only when it is told to.
+    broker = rig.start_broker(f"persistence true\npersistence_location {rig.folder}/\n"
+                              "autosave_interval 0")
 
     with timed(f"{len(ids)} of {len(models)} models start and come online"):
         daemons = [rig.start_daemon(f"[panel]\nid = {id}\n{broker.section}groups = wall\n",
@@ -59,6 +84,7 @@ def run(rig: Rig, arguments: argparse.Namespace) -> None:
         broker.restart()
         wait_until(lambda: panels_in(broker, "on") == ids, "all to return", PATIENCE_S, POLL_S)
     command(broker, ids, "power=off")
+    catch_up(rig, broker, daemons, ids)
 
     require(all(process.poll() is None for process in rig.daemons), "a daemon ended")
     total_kib = sum(memory_kib(process, "Pss") for process in rig.daemons)

@@ -149,7 +149,10 @@ static void start(sd_event *loop, const struct config *config, bool read_only)
 	struct error error;
 
 	host = (struct host){
-		.origin = { on_reply, !read_only, read_only, .waiting = &host.waiting },
+		.origin = { .reply = on_reply,
+			    .can_subscribe = !read_only,
+			    .read_only = read_only,
+			    .waiting = &host.waiting },
 		.parts = { .panel = panel_new(config, sink),
 			   .usage = usage_new(config),
 			   .simulated = true,
@@ -224,7 +227,7 @@ static void finish(void)
 		host.now_us += TRANSITION_MAX_US;
 		api_run_panel(host.api);
 	}
-	REQUIRE(host.waiting == 0 && waits_count(api_waits(host.api)) == 0);
+	REQUIRE(host.waiting == 0 && !api_waits(host.api)->first);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)

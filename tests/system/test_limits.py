@@ -72,7 +72,7 @@ def test_waiting_commands(make_daemon):
     rpc = make_daemon("[timing]\nT5 = 60s\n").rpc
     awaited = [rpc.begin("panel.set", power="on", wait=True) for _ in range(128)]
     assert rpc.set(power="off")["phase"] == "off"
-    assert [rpc.replies[id]["error"]["code"] for id in awaited] == [-32005] + [-32006] * 127
+    assert [rpc.replies[id]["error"]["code"] for id in awaited] == [-32002] + [-32006] * 127
 
 
 def test_the_trace_keeps_the_latest_edges(rpc):

@@ -4,6 +4,8 @@ import json
 import pytest
 
 import facts
+import harness
+from broker import HOST
 from daemon import MODEL, QUICK
 from home_assistant import HomeAssistant
 
@@ -89,7 +91,8 @@ def test_a_fault_shows_and_the_button_clears_it(meet, model):
 @every_model
 def test_read_only_offers_sensors_alone(meet, model):
     daemon, home = meet("read_only = yes\n", model)
-    assert {entity.platform for entity in home.entities.values()} == {"sensor", "binary_sensor"}
+    assert {entity.platform for entity in home.entities.values()} == {
+        "sensor", "binary_sensor", "event"}
     assert {f"{key}_state" for key in daemon.rpc.call("panel.info")["settings"]} <= set(
         home.entities)
     daemon.rpc.set(power="standby", brightness=5)
@@ -142,3 +145,68 @@ def test_it_announces_itself_again_when_home_assistant_starts(make_daemon, broke
         home.observer.publish("site/ha/status", "offline")
         home.observer.publish("site/ha/status", "online")
         home.wait(lambda: home.announcements == count and "paneld/lobby/state" in home.latest)
+
+
+def test_rare_entities_are_disabled_and_the_manufacturer_is_given(meet):
+    _, home = meet()
+    enabled = {name for name, entity in home.entities.items()
+               if entity.config.get("enabled_by_default", True)}
+    assert {"light", "problem", "fault", "memc"} <= enabled
+    assert not {"osd", "memc_demo", "memc_level", "next_change", "resume"} & enabled
+    assert home.message["device"]["manufacturer"] == "Chi Mei"
+
+
+def test_a_refusal_arrives_with_its_text(meet):
+    _, home = meet()
+    home.send("light", {"brightness": 500})
+    event = home.wait(lambda: home.entities["event"].value).entities["event"].value
+    assert event["event_type"] == "refused" and "500" in event["message"]
+
+
+def test_the_device_returns_after_its_topic_was_emptied(meet):
+    _, home = meet()
+    home.observer.publish("homeassistant/device/lobby/config", "", retain=True)
+    home.wait(lambda: home.message is None)
+    home.wait(lambda: "light" in home.entities)
+
+
+@pytest.mark.parametrize("apply", [by_reload, by_restart])
+def test_an_entity_is_removed_before_the_state_that_lacks_its_key(meet, broker, apply):
+    daemon, _ = meet()
+    observer = broker.observe()
+    daemon.write_config(QUICK + PANEL + broker.section + FEW_WIRES)
+    apply(daemon)
+    removed = False
+    while True:
+        message = observer.arrivals.get(timeout=harness.TIMEOUT_S)
+        if message.topic.endswith("/config"):
+            removed |= json.loads(message.payload)["components"].get("memc") == {
+                "platform": "select"}
+        if message.topic.endswith("/state") and "memc" not in json.loads(message.payload):
+            break
+    assert removed
+
+
+@pytest.mark.parametrize("apply", [by_reload, by_restart])
+def test_each_entity_can_have_its_own_message(meet, broker, apply):
+    def reconfigure(more):
+        daemon.write_config(QUICK + PANEL + broker.section + "discovery = entities\n" + more)
+        apply(daemon)
+
+    def wait_removal(topic):
+        observer.wait(topic, lambda message: not message.payload)
+
+    daemon, _ = meet()
+    observer = broker.observe()
+    reconfigure("")
+    wait_removal("homeassistant/device/lobby/config")
+    memc = observer.wait_json("homeassistant/select/lobby/memc/config")
+    assert memc["device"]["identifiers"] == ["paneld_lobby"] and "platform" not in memc
+    assert (memc["unique_id"], memc["command_topic"], memc["availability_topic"]) == (
+        "paneld_lobby_memc", "paneld/lobby/set/memc", "paneld/lobby/availability")
+    reconfigure(FEW_WIRES)
+    wait_removal("homeassistant/select/lobby/memc/config")
+    daemon.stop()
+    harness.run(harness.PANELCTL, "fleet", "forget", "--id", "lobby",
+                "--broker", f"mqtt://{HOST}:{broker.port}")
+    wait_removal("homeassistant/light/lobby/light/config")

@@ -38,6 +38,9 @@ def test_a_plain_command_ends_it_for_its_own_settings(make_daemon):
 
 def test_it_overrides_the_schedule_without_changing_it(make_daemon):
     rpc = make_daemon(DISPLAY + "[schedule]\ndaily on 40%\n", model="generic").rpc
+    rpc.set(power="off", **{"for": 3600})
+    rpc.call("schedule.set", schedule=["daily on 40%"])
+    assert rpc.status()["power"] == "off"
     rpc.set(power="off", wait=False, **{"for": 0.3})
     rpc.wait_until(power="on", brightness=40, decided_by="schedule", schedule="active")
 

@@ -27,6 +27,7 @@ PLATFORMS = {
     "number": (READS | {"command_topic", "min", "max"}, {"step", "mode", "unit_of_measurement"}),
     "text": (READS | {"command_topic"}, set()),
     "button": ({"command_topic", "payload_press"}, set()),
+    "event": (READS | {"event_types"}, set()),
     "binary_sensor": (READS, {"device_class"}),
     "sensor": (READS, {"device_class", "state_class", "unit_of_measurement", "options",
                        "suggested_display_precision"}),
@@ -113,6 +114,10 @@ class Entity:
             self.value, self.problem = None, error
             return
         self.problem = None
+        if self.platform == "event":
+            self.value = json.loads(text)
+            assert self.value["event_type"] in self.config["event_types"], text
+            return
         assert 0 < len(text) <= MAX_STATE_LENGTH, (self.config, text)
         self.value = None if text == "None" else self._read_text(text)
 

@@ -204,6 +204,7 @@ static void blow_slow_command(struct storm *storm)
 	struct change change = { .transition_us = roll_long(storm) };
 
 	change.stagger_us = roll_long(storm);
+	change.for_us = roll_long(storm);
 	if (roll(storm, 3))
 		change_add(&change, SETTING_POWER, roll(storm, 2) ? POWER_ON : roll(storm, 2));
 	else
