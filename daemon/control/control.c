@@ -294,6 +294,12 @@ void control_decide(struct control *control, const struct config *config, struct
 		claims.command = &presence;
 	}
 
+	/* So it also ends the stagger of a temporary "on" that is there already. */
+	if (control->presence_holds && control->decision.stagger.until_us && !claims.command) {
+		change_add(&presence, SETTING_POWER, POWER_ON);
+		claims.command = &presence;
+	}
+
 	const int64_t temporary_us = end_temporary(control, config, claims.lit, now_us);
 
 	claims.temporary_power = temporary_claim(&state->temporary, SETTING_POWER);

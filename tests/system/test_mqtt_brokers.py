@@ -1,5 +1,8 @@
 """What real brokers do: refusals, their own keepalive, and bridges."""
+import json
+import pathlib
 import signal
+import socket
 
 import harness
 from broker import HOST
@@ -70,3 +73,36 @@ def test_a_retained_command_from_a_bridge_can_be_ignored(make_broker, make_daemo
     plain.rpc.wait_until(power="on")
     observer.publish("paneld/all/set/brightness", 7)
     assert careful.rpc.wait_until(brightness=7)["power"] == "off"
+
+
+def test_a_refused_subscription_is_reported(make_broker, make_daemon, folder):
+    plugin, = pathlib.Path("/usr/lib").glob("*/mosquitto_dynamic_security.so")
+    (folder / "access.json").write_text(json.dumps({"defaultACLAccess": {
+        "publishClientSend": True, "publishClientReceive": True, "subscribe": False}}))
+    broker = make_broker(f"plugin {plugin}\nplugin_opt_config_file {folder}/access.json")
+    make_daemon(PANEL + broker.section).rpc.wait_until(
+        lambda status: "refused a subscription" in str(status["mqtt_error"]), mqtt="connected")
+
+
+def test_a_reason_from_the_broker_is_never_replaced(make_daemon):
+    accepted = bytes([0x20, 3, 0, 0, 0])
+    quota_exceeded = bytes([0xe0, 2, 0x97, 0])
+    with socket.create_server((HOST, 0)) as server:
+        server.settimeout(harness.TIMEOUT_S)
+        daemon = make_daemon(f"{PANEL}[mqtt]\nhost = {HOST}\nport = {server.getsockname()[1]}\n")
+        for _ in range(3):
+            with server.accept()[0] as connection:
+                connection.sendall(accepted)
+                daemon.rpc.wait_until(mqtt="connected")
+                connection.sendall(quota_exceeded)
+                assert "Quota" in daemon.rpc.wait_until(mqtt="disconnected")["mqtt_error"]
+
+
+def test_it_offers_the_configured_alpn(make_daemon):
+    with socket.create_server((HOST, 0)) as server:
+        server.settimeout(harness.TIMEOUT_S)
+        make_daemon(f"{PANEL}[mqtt]\nhost = {HOST}\nport = {server.getsockname()[1]}\n"
+                    "tls = yes\nalpn = x-amzn-mqtt-ca\n")
+        with server.accept()[0] as connection, connection.makefile("rb") as stream:
+            # The first TLS record is the ClientHello, which is not encrypted.
+            assert b"\x0ex-amzn-mqtt-ca" in stream.read(int.from_bytes(stream.read(5)[3:], "big"))

@@ -102,3 +102,10 @@ def test_motion_does_not_wear_out_the_lamp(make_daemon):
         rpc.set(brightness=50, wait=False, **{"for": 0.6})
         assert rpc.wait_until(brightness=100)["phase"] == phase
     assert rpc.set(power="off")["phase"] == "off"
+
+
+def test_presence_ends_a_stagger(make_daemon):
+    rpc = make_daemon(PRESENCE + "[panel]\nid = lobby\n", model="generic").rpc
+    assert rpc.set(power="on", stagger=3600, wait=False, **{"for": 7200})["step"] == "stagger"
+    rpc.inject("presence", 1)
+    rpc.wait_until(phase="on")
