@@ -224,8 +224,26 @@ panelctl_SOURCES = cli/main.c
 panelctl_LDADD = libcli.a $(COMMON_LIBS)
 
 libcli_a_SOURCES = \
-	cli/command-table.c cli/command-table.h \
 	cli/command.c cli/command.h \
+	cli/command-table.c cli/command-table.h \
+	cli/options.c cli/options.h \
+	cli/output.c cli/output.h \
+	cli/process.c cli/process.h \
+	cli/prometheus.c cli/prometheus.h \
+	cli/rpc-client.c cli/rpc-client.h \
+	cli/svg.c cli/svg.h \
+	cli/capture/capture.c cli/capture/capture.h \
+	cli/capture/capture-file.c cli/capture/capture-file.h \
+	cli/capture/cell.c cli/capture/cell.h \
+	cli/capture/csv.c cli/capture/csv.h \
+	cli/capture/csv-head.c cli/capture/csv-head.h \
+	cli/capture/csv-label.c cli/capture/csv-label.h \
+	cli/capture/csv-layout.c cli/capture/csv-layout.h \
+	cli/capture/csv-settings.c cli/capture/csv-settings.h \
+	cli/capture/lines.c cli/capture/lines.h \
+	cli/capture/reader.c cli/capture/reader.h \
+	cli/capture/sample-rate.c cli/capture/sample-rate.h \
+	cli/capture/vcd.c cli/capture/vcd.h \
 	cli/commands/check-mode.c \
 	cli/commands/commands.h \
 	cli/commands/info.c \
@@ -236,8 +254,8 @@ libcli_a_SOURCES = \
 	cli/commands/single-call.c \
 	cli/commands/watch.c \
 	cli/fleet/actions.c cli/fleet/actions.h \
-	cli/fleet/broker-url.c cli/fleet/broker-url.h \
 	cli/fleet/broker.c cli/fleet/broker.h \
+	cli/fleet/broker-url.c cli/fleet/broker-url.h \
 	cli/fleet/columns.c cli/fleet/columns.h \
 	cli/fleet/forget.c \
 	cli/fleet/inventory.c cli/fleet/inventory.h \
@@ -248,34 +266,32 @@ libcli_a_SOURCES = \
 	cli/fleet/request.c \
 	cli/fleet/watch.c \
 	cli/fleet/withdraw.c \
-	cli/options.c cli/options.h \
-	cli/output.c cli/output.h \
-	cli/process.c cli/process.h \
-	cli/prometheus.c cli/prometheus.h \
-	cli/rpc-client.c cli/rpc-client.h \
 	cli/setup/choice.c cli/setup/choice.h \
 	cli/setup/display-server.c cli/setup/display-server.h \
 	cli/setup/machine.c cli/setup/machine.h \
 	cli/setup/setup.c cli/setup/setup.h \
+	cli/trace/diagram.c \
 	cli/trace/diagram-layout.c cli/trace/diagram-layout.h \
 	cli/trace/formats.h \
 	cli/trace/pin-code.c cli/trace/pin-code.h \
 	cli/trace/signal-roles.c cli/trace/signal-roles.h \
-	cli/trace/svg.c \
 	cli/trace/table.c \
 	cli/trace/timeline.c cli/trace/timeline.h \
 	cli/trace/trace.c cli/trace/trace.h \
 	cli/trace/vcd.c \
-	cli/verify/capture-csv.c \
-	cli/verify/capture-reader.c cli/verify/capture-reader.h \
-	cli/verify/capture-vcd.c \
-	cli/verify/capture.c cli/verify/capture.h \
 	cli/verify/channel-map.c cli/verify/channel-map.h \
+	cli/verify/comparator.c cli/verify/comparator.h \
+	cli/verify/drawing.c cli/verify/drawing.h \
+	cli/verify/edge-meter.c cli/verify/edge-meter.h \
+	cli/verify/envelope.c cli/verify/envelope.h \
 	cli/verify/finding.c cli/verify/finding.h \
+	cli/verify/levels.c cli/verify/levels.h \
+	cli/verify/progress.c cli/verify/progress.h \
 	cli/verify/pwm-decoder.c cli/verify/pwm-decoder.h \
 	cli/verify/report.c cli/verify/report.h \
+	cli/verify/report-table.c cli/verify/report-table.h \
 	cli/verify/rule-checker.c cli/verify/rule-checker.h \
-	cli/verify/sample-rate.c cli/verify/sample-rate.h \
+	cli/verify/verification.c cli/verify/verification.h \
 	cli/verify/verify.c cli/verify/verify.h \
 	cli/video-switch/saved-layout.c cli/video-switch/saved-layout.h \
 	cli/video-switch/video-switch.c cli/video-switch/video-switch.h \

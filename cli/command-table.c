@@ -41,8 +41,10 @@ static const struct command command_table[] = {
 	{ "metrics", "", "Print the status for Prometheus", command_metrics, 0, 0, 0 },
 	{ "trace", "", "Show the last edges, with each wait and its rule", command_trace, 0, 0,
 	  BIT(OPTION_VCD) | BIT(OPTION_SVG) },
-	{ "verify", "CAPTURE", "Check a logic analyser's VCD or CSV against the rules",
-	  command_verify, 1, 1, OFFLINE | BIT(OPTION_CONFIG) | BIT(OPTION_MAP) | BIT(OPTION_RATE) },
+	{ "verify", "CAPTURE", "Check a scope's or a logic analyser's export against the rules",
+	  command_verify, 1, 1,
+	  OFFLINE | BIT(OPTION_CONFIG) | BIT(OPTION_MAP) | BIT(OPTION_RATE) |
+		  BIT(OPTION_TIME_UNIT) | BIT(OPTION_THRESHOLD) | BIT(OPTION_SVG) },
 	{ "setup", "", "Print a config for this machine; needs no daemon", command_setup, 0, 0,
 	  OFFLINE },
 	{ "video-switch", "", "Switch the video for paneld, with xrandr or your commands",

@@ -21,9 +21,13 @@ const struct option_info option_table[OPTION_COUNT] = {
 	[OPTION_MAP] = { "--map", "PAIRS", "verify: SIGNAL=CHANNEL,...; !CHANNEL inverts", false },
 	[OPTION_RATE] = { "--rate", "HZ", "check-mode: propose a legal mode; verify: sample rate",
 			  false },
+	[OPTION_TIME_UNIT] = { "--time-unit", "UNIT", "verify: s, ms, us or ns, for a CSV's times",
+			       false },
+	[OPTION_THRESHOLD] = { "--threshold", "PAIRS",
+			       "verify: SIGNAL=VOLTS,...; default: found from the levels", false },
 	[OPTION_3D] = { "--3d", NULL, "check-mode: use the limits for 3D", false },
 	[OPTION_VCD] = { "--vcd", NULL, "trace: write a file for PulseView or GTKWave", false },
-	[OPTION_SVG] = { "--svg", NULL, "trace: draw a timing diagram", false },
+	[OPTION_SVG] = { "--svg", NULL, "trace, verify: draw a timing diagram", false },
 	[OPTION_ON] = { "--on", "COMMAND", "video-switch: a shell command, in place of xrandr",
 			false },
 	[OPTION_OFF] = { "--off", "COMMAND", "video-switch: the command that goes with --on",
@@ -99,8 +103,8 @@ static int option_take(struct invocation *invocation, char *const *words, struct
 		return error_set(error, -EINVAL, "%s needs a value: %s %s", info->name, info->name,
 				 info->value);
 	/* Keeping only the last would silently leave out panels or channels. */
-	if (invocation->options[option] &&
-	    (option == OPTION_GROUP || option == OPTION_ID || option == OPTION_MAP))
+	if (invocation->options[option] && (option == OPTION_GROUP || option == OPTION_ID ||
+					    option == OPTION_MAP || option == OPTION_THRESHOLD))
 		return error_set(error, -EINVAL, "%s is given twice; give it once", info->name);
 	invocation->options[option] = value;
 	return equals ? 1 : 2;

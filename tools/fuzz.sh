@@ -6,7 +6,8 @@ shopt -s nullglob
 
 declare -A dictionaries=([capture]=capture [config]=ini [modeline]=modeline [mqtt]=json
 	[profile]=ini [rpc]=json [schedule]=schedule [state]=json)
-declare -A samples=([config]='config/*.example' [state]='tests/samples/state-*.json'
+declare -A samples=([capture]='tests/samples/captures/*'
+	[config]='config/*.example' [state]='tests/samples/state-*.json'
 	[profile]='config/panels/*.conf tests/profiles/*.conf')
 
 # Each paragraph of tests/fuzz/seeds/TARGET.txt is one input.

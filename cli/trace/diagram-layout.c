@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "cli/svg.h"
 #include "lib/base/text.h"
 
 #define COLUMN_US MILLISECOND
@@ -12,16 +13,6 @@
 #define MARGIN 36
 #define MIN_WIDTH 640
 #define BAR_SPACING 10
-
-int diagram_text_width(const char *text)
-{
-	unsigned cells = 0;
-
-	/* From U+3000 on, a character may take two cells. */
-	for (const unsigned char *byte = (const unsigned char *)text; *byte; byte++)
-		cells += *byte >= 0xe3 ? 2 : (*byte & 0xc0) != 0x80;
-	return (int)ceil(cells * DIAGRAM_CHAR_WIDTH);
-}
 
 /* The duty change that is this one's neighbour in a fade, looking back (-1) or ahead; or NULL. */
 static const struct edge *fade_neighbour(const struct timeline *timeline, size_t index, int way)
@@ -121,7 +112,7 @@ static void label_bar(struct bar *bar, const struct wait *wait, int64_t rise_us)
 	text_append(bar->label, sizeof(bar->label), "%s", verdicts[wait->verdict]);
 	if (wait->verdict == VERDICT_LATE)
 		text_append(bar->label, sizeof(bar->label), "%s", timeline_rule_remark(bar->rule));
-	bar->label_width = diagram_text_width(bar->label);
+	bar->label_width = svg_text_width(bar->label);
 }
 
 static int bar_left(const struct bar *bar)
@@ -186,8 +177,8 @@ static void add_bar(struct diagram *diagram, const struct timeline *timeline, co
 void diagram_lay_out(struct diagram *diagram, const struct timeline *timeline)
 {
 	for (unsigned row = 0; row < timeline->row_count; row++)
-		diagram->left = MAX(diagram->left, diagram_text_width(timeline->rows[row]));
-	diagram->left = MAX(diagram->left, diagram_text_width("wait, ms")) + MARGIN;
+		diagram->left = MAX(diagram->left, svg_text_width(timeline->rows[row]));
+	diagram->left = MAX(diagram->left, svg_text_width("wait, ms")) + MARGIN;
 	diagram->right = MIN_WIDTH;
 	add_marks(diagram, timeline);
 	for (const struct mark *mark = diagram->marks; mark < diagram->marks + diagram->mark_count;

@@ -6,7 +6,6 @@
 #define DIAGRAM_MAX_COLUMNS 40
 #define DIAGRAM_MAX_MARKS 160
 #define DIAGRAM_MAX_BARS 256
-#define DIAGRAM_CHAR_WIDTH 7.3 /* of a monospace font at 12 px */
 
 /* Edges within a millisecond share a column. */
 struct column {
@@ -44,6 +43,3 @@ struct diagram {
 
 /* The diagram must be zero. */
 void diagram_lay_out(struct diagram *diagram, const struct timeline *timeline);
-
-/* A width in pixels that is enough for the text at 12 px. */
-int diagram_text_width(const char *text);

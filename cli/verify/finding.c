@@ -28,6 +28,8 @@ void finding_note_margin(struct finding *finding, int64_t at_us, double value, d
 	const bool failed = !passes(margin, uncertainty);
 	const bool worse = failed == finding->failed ? margin < finding->margin : failed;
 
+	if (failed && finding->breach_count++ < FINDING_KEPT_BREACHES)
+		finding->breaches[finding->breach_count - 1] = (struct breach){ at_us, value };
 	if (finding->count++ > 0 && !worse)
 		return;
 	finding->failed = failed;

@@ -4,6 +4,13 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#define FINDING_KEPT_BREACHES 8
+
+struct breach {
+	int64_t at_us;
+	double value;
+};
+
 struct finding {
 	double min, max; /* max may be INFINITY */
 	uint64_t count;  /* 0: not seen */
@@ -14,6 +21,9 @@ struct finding {
 	double value;
 	double margin;      /* negative beyond a limit */
 	double uncertainty; /* how much larger the true margin may be */
+
+	uint64_t breach_count;
+	struct breach breaches[FINDING_KEPT_BREACHES]; /* the first ones */
 };
 
 /* A value fails only if it is beyond a limit by at least its uncertainty. */

@@ -11,6 +11,12 @@
 /* A controller that takes a new duty at once can split one period in two. */
 #define ILLEGAL_PERIODS_IGNORED 2
 
+/* Coarse samples can miss the pulses of this many periods in a row. */
+#define COARSE_STEADY_SAMPLES 24
+
+/* A slower carrier cannot be told from a backlight that is switched on and off. */
+#define SLOWEST_PERIOD_NS (500 * MILLISECOND * NS_PER_US)
+
 /* A smaller change of duty is jitter. */
 #define DUTY_JITTER 0.002
 
@@ -26,13 +32,20 @@ void pwm_decoder_init(struct pwm_decoder *decoder, struct rule_checker *checker,
 		.signal = signal,
 		.longest_ns = (int64_t)ceil(NS_PER_S / lowest_hz),
 		.period_ns = (int64_t)ceil(NS_PER_S / usual_hz),
+		.coarse = (double)checker->sample_ns * PWM_SAMPLES_PER_PERIOD > NS_PER_S / usual_hz,
 		.duty = -1,
 	};
 }
 
 static int64_t steady_ns(const struct pwm_decoder *decoder)
 {
-	return STEADY_PERIODS * decoder->longest_ns;
+	const int64_t periods_ns = STEADY_PERIODS * decoder->longest_ns;
+
+	if (!decoder->coarse)
+		return periods_ns;
+	return MAX(periods_ns,
+		   MIN(decoder->checker->sample_ns, SLOWEST_PERIOD_NS / COARSE_STEADY_SAMPLES) *
+			   COARSE_STEADY_SAMPLES);
 }
 
 /* "pwm on" is recognised latest: it needs two periods, of two levels each. */
@@ -74,6 +87,8 @@ static void post_on(struct pwm_decoder *decoder)
 static void note_duty(struct pwm_decoder *decoder, int64_t at_ns, double duty, double uncertainty)
 {
 	post_on(decoder);
+	if (decoder->coarse)
+		return;
 	rule_checker_note_duty(decoder->checker, at_ns / NS_PER_US, duty, uncertainty);
 	if (decoder->duty < 0) {
 		decoder->duty = duty;
@@ -83,7 +98,7 @@ static void note_duty(struct pwm_decoder *decoder, int64_t at_ns, double duty, d
 	}
 }
 
-static void note_period(struct pwm_decoder *decoder, int64_t period_ns)
+static void note_frequency(struct pwm_decoder *decoder, int64_t period_ns)
 {
 	const double period = (double)period_ns;
 	const double sample = (double)decoder->checker->sample_ns;
@@ -100,8 +115,27 @@ static void note_period(struct pwm_decoder *decoder, int64_t period_ns)
 	if (legal || decoder->illegal_periods > ILLEGAL_PERIODS_IGNORED)
 		finding_note(&decoder->checker->frequency, decoder->rise_ns / NS_PER_US, hz,
 			     uncertainty_hz);
-	note_duty(decoder, decoder->rise_ns, (double)(decoder->fall_ns - decoder->rise_ns) / period,
-		  sample / period);
+}
+
+/* With coarse samples, the distance between pulses only tells how uncertain an event is. */
+static void note_period(struct pwm_decoder *decoder, int64_t period_ns)
+{
+	if (decoder->coarse)
+		decoder->period_ns = MAX(decoder->period_ns, period_ns);
+	else
+		note_frequency(decoder, period_ns);
+	note_duty(decoder, decoder->rise_ns,
+		  (double)(decoder->fall_ns - decoder->rise_ns) / (double)period_ns,
+		  (double)decoder->checker->sample_ns / (double)period_ns);
+}
+
+/* In a carrier that is far too slow, a level lasts as long as 0 % or 100 % do. */
+static void note_slow_period(struct pwm_decoder *decoder, int64_t period_ns)
+{
+	if (period_ns > SLOWEST_PERIOD_NS)
+		decoder->illegal_periods = 0;
+	else if (!decoder->coarse)
+		note_frequency(decoder, period_ns);
 }
 
 static double usual_uncertainty(const struct pwm_decoder *decoder)
@@ -124,7 +158,9 @@ static void stop(struct pwm_decoder *decoder)
 void pwm_decoder_advance(struct pwm_decoder *decoder, int64_t now_ns)
 {
 	const int64_t first_rise_ns =
-		MIN(decoder->longest_ns + decoder->checker->sample_ns, steady_ns(decoder));
+		decoder->coarse ? steady_ns(decoder)
+				: MIN(decoder->longest_ns + decoder->checker->sample_ns,
+				      steady_ns(decoder));
 
 	if (decoder->begun && !decoder->known && now_ns - decoder->begin_ns > first_rise_ns)
 		set_first_state(decoder, false);
@@ -144,6 +180,8 @@ static void leave_full_duty(struct pwm_decoder *decoder, int64_t now_ns)
 {
 	const int64_t gap_ns = now_ns - decoder->fall_ns;
 
+	if (decoder->coarse)
+		return;
 	if (gap_ns > decoder->longest_ns + decoder->checker->sample_ns)
 		rule_checker_note_duty(decoder->checker, decoder->fall_ns / NS_PER_US, 0, 0);
 	if ((double)gap_ns / (double)decoder->period_ns >
@@ -157,6 +195,8 @@ static void rise(struct pwm_decoder *decoder, int64_t now_ns)
 {
 	const bool continues = decoder->running;
 
+	if (decoder->rise_ns > 0 && (!continues || decoder->steady))
+		note_slow_period(decoder, now_ns - decoder->rise_ns);
 	if (!decoder->known) {
 		set_first_state(decoder, true);
 	} else if (!continues) {
@@ -202,4 +242,5 @@ void pwm_decoder_finish(struct pwm_decoder *decoder)
 {
 	if (decoder->running)
 		post_on(decoder);
+	pwm_decoder_init(decoder, decoder->checker, decoder->signal);
 }

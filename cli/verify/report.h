@@ -1,18 +1,14 @@
-/* panelctl verify: the results of reading a capture, and their report. */
+/* The results of a verification, as the JSON that `verify --json` prints. */
 #pragma once
 
-#include "cli/verify/channel-map.h"
-#include "cli/verify/pwm-decoder.h"
-#include "lib/model/config.h"
+#include <jansson.h>
 
-struct verification {
-	struct config config; /* only its profile is used */
-	struct channel_map map;
-	struct capture capture;
-	struct rule_checker checker;
-	struct pwm_decoder decoder;
-	signal_set begun, high;
-};
+#include "cli/verify/verification.h"
 
-/* Prints the findings. Fails if one of them failed, or if nothing was seen. */
-int verification_report(const struct verification *verification, bool json, struct error *error);
+json_t *report_new(const struct verification *verification);
+
+/* How many checks have this result: "pass", "fail" or "not seen". */
+size_t report_count(const json_t *report, const char *result);
+
+/* An object's number, or NAN for null. */
+double report_number(const json_t *object, const char *key);

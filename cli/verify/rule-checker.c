@@ -233,7 +233,8 @@ static void check_prerequisite(struct rule_checker *checker, unsigned signal,
 	struct prerequisite *prerequisite = &checker->prerequisites[signal];
 	const struct change *since = &prerequisite->since;
 
-	if (prerequisite->step < 0 || !(checker->known & BIT((unsigned)prerequisite->step)))
+	if (prerequisite->step < 0 ||
+	    ~checker->known & (BIT(signal) | BIT((unsigned)prerequisite->step)))
 		return;
 
 	const bool unmet =
@@ -251,9 +252,50 @@ static void check_prerequisite(struct rule_checker *checker, unsigned signal,
 	prerequisite->unmet = unmet;
 }
 
+static void fail_if_unmet(struct prerequisite *prerequisite, int64_t now_us)
+{
+	if (prerequisite->unmet &&
+	    prerequisite->since.at_us + prerequisite->since.after_us <= now_us)
+		finding_note_verdict(&prerequisite->finding, prerequisite->since.at_us, false);
+	prerequisite->unmet = false;
+}
+
+/* An edge that has not come by now fails if its maximum has passed. */
+static void end_maximums(struct rule_checker *checker, event_set events, int64_t now_us)
+{
+	FOR_EACH_BIT(index, checker->history.running_maximums | checker->running_timeouts) {
+		const struct rule *rule = &checker->profile->rules[index];
+
+		if (!((rule->from | rule->to) & events))
+			continue;
+		if (has_end_signal(checker, index) && is_overdue(checker, index, now_us))
+			measure(checker, index, &(struct change){ .at_us = now_us }, true);
+		checker->history.running_maximums &= ~BIT(index);
+		checker->running_timeouts &= ~BIT(index);
+	}
+}
+
+/* The signal may have moved in the gap, so no wait is measured from its earlier edges. */
+static void forget(struct rule_checker *checker, unsigned lost, int64_t now_us)
+{
+	const event_set edges = BIT(event_edge(lost, false)) | BIT(event_edge(lost, true));
+
+	end_maximums(checker, edges, now_us);
+	FOR_EACH_BIT(signal, checker->captured)
+		if (signal == lost || checker->prerequisites[signal].step == (int)lost)
+			fail_if_unmet(&checker->prerequisites[signal], now_us);
+	FOR_EACH_BIT(event, edges)
+		checker->history.last_us[event] = -1;
+	checker->history.high &= ~BIT(lost);
+	checker->known &= ~BIT(lost);
+	checker->code.value &= ~code_bit(checker, lost);
+}
+
 static void apply(struct rule_checker *checker, const struct change *change)
 {
-	if (change->kind == CHANGE_RISE || change->kind == CHANGE_FALL) {
+	if (change->kind == CHANGE_LOST) {
+		forget(checker, change->signal, change->at_us);
+	} else if (change->kind == CHANGE_RISE || change->kind == CHANGE_FALL) {
 		record_edge(checker, change);
 	} else if (change->kind == CHANGE_DUTY) {
 		record(checker, change, BIT(EVENT_DUTY), BIT(EVENT_DUTY));
@@ -272,7 +314,9 @@ static void check_change(struct rule_checker *checker, struct change change)
 {
 	const bool dims = checker->profile->signals[change.signal].kind == SIGNAL_PWM;
 
-	if (checker->at_zero_duty && change.signal == rule_checker_backlight(checker)) {
+	if (change.kind == CHANGE_LOST) {
+		checker->at_zero_duty &= !dims && change.signal != rule_checker_backlight(checker);
+	} else if (checker->at_zero_duty && change.signal == rule_checker_backlight(checker)) {
 		checker->at_zero_duty = false;
 		apply(checker, &checker->zero_duty_change);
 	} else if (dims && checker->at_zero_duty) {
@@ -344,19 +388,9 @@ void rule_checker_advance(struct rule_checker *checker, int64_t until_us)
 	}
 }
 
-/* An edge that has not come by the end of the capture fails if its maximum has passed. */
 void rule_checker_finish(struct rule_checker *checker, int64_t end_us)
 {
 	rule_checker_advance(checker, NEVER);
-	FOR_EACH_BIT(index, checker->history.running_maximums | checker->running_timeouts)
-		if (has_end_signal(checker, index) && is_overdue(checker, index, end_us))
-			measure(checker, index, &(struct change){ .at_us = end_us }, true);
-	FOR_EACH_BIT(signal, checker->captured) {
-		struct prerequisite *prerequisite = &checker->prerequisites[signal];
-
-		if (prerequisite->unmet &&
-		    prerequisite->since.at_us + prerequisite->since.after_us <= end_us)
-			finding_note_verdict(&prerequisite->finding, prerequisite->since.at_us,
-					     false);
-	}
+	FOR_EACH_BIT(signal, checker->captured)
+		forget(checker, signal, end_us);
 }

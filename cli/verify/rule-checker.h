@@ -8,6 +8,7 @@
 #define RULE_CHECKER_QUEUE_SIZE 8192
 
 enum change_kind {
+	CHANGE_LOST,       /* a gap starts; after it the signal starts again */
 	CHANGE_STARTS_LOW, /* the first level is not an edge */
 	CHANGE_STARTS_HIGH,
 	CHANGE_FALL,

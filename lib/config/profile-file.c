@@ -39,6 +39,7 @@ static const struct key keys[] = {
 	{ "backlight", "analog_top", key_volts, PROFILE(backlight.analog_top_uv), .max = 24 },
 	{ "backlight", "analog_full", key_volts, PROFILE(backlight.analog_full_uv), .max = 24 },
 	{ "rules", NULL, key_rule, .required = false },
+	{ "edges", NULL, key_edge_limit, .required = false },
 	{ "functions", NULL, key_function, .required = false },
 	{ "ratings", "max_ambient", parse_limit, PROFILE(ratings.max_ambient_c), .unit = "C",
 	  .max = 150 },

@@ -44,3 +44,42 @@ int key_rule(const struct assignment *assignment, struct error *error)
 	rule->max_is_timeout = (rule->from | rule->to) & profile_ready_events(profile);
 	return MIN(r, 0);
 }
+
+int key_edge_limit(const struct assignment *assignment, struct error *error)
+{
+	struct profile *profile = assignment->field;
+	char *list = assignment->value;
+	char *name = value_next(&list, ",");
+	char *time = value_next(&list, ",");
+	const char *source = value_next(&list, ",");
+	const char *direction = name ? value_split(name, " ") : NULL;
+	struct rule parsed = { .max_us = NEVER };
+
+	if (!direction || !source || value_next(&list, ","))
+		return error_set(error, -EINVAL,
+				 "write an edge as \"vbl rise, 30ms, datasheet\" or \"pwm fall, "
+				 "0..50us, datasheet\"");
+	if (profile->edge_limit_count == PROFILE_MAX_EDGE_LIMITS)
+		return error_set(error, -E2BIG, "a profile may have at most %d edges",
+				 PROFILE_MAX_EDGE_LIMITS);
+
+	struct edge_limit *limit = &profile->edge_limits[profile->edge_limit_count++];
+	int r = profile_copy_name(limit->label, assignment->name, error);
+
+	if (r == 0)
+		r = profile_require_signal(profile, name, error);
+	limit->signal = (unsigned)MAX(r, 0);
+	if (r >= 0)
+		r = value_choice(direction, WORDS("fall", "rise"), error);
+	limit->rising = r == 1;
+	if (r >= 0)
+		r = rule_parse_wait(time, &parsed, error);
+	limit->min_us = parsed.min_us;
+	limit->max_us = parsed.max_us;
+	if (r == 0 && parsed.max_us < parsed.min_us)
+		return error_set(error, -EINVAL, "the maximum is below the minimum; swap them");
+	if (r == 0)
+		r = value_choice(source, WORDS("datasheet", "assumed"), error);
+	limit->assumed = r == 1;
+	return MIN(r, 0);
+}

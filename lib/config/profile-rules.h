@@ -9,3 +9,4 @@ key_parser key_rule;
 
 /* Reads "MIN" or "MIN..MAX". The first form does not change the rule's maximum. */
 int rule_parse_wait(char *text, struct rule *rule, struct error *error);
+key_parser key_edge_limit;

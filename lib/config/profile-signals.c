@@ -1,11 +1,13 @@
 #include "lib/config/profile-signals.h"
 
+#include <ctype.h>
 #include <errno.h>
 #include <string.h>
 #include <strings.h>
 
 #include "lib/base/text.h"
 
+#define MAX_SUPPLY_VOLTS 400
 #define PINS "pins" /* in [sequence], the word for all option pins */
 
 /* None of these needs an escape in JSON, XML or a VCD, or separates the words of a value. */
@@ -49,6 +51,15 @@ int profile_require_pin(const struct profile *profile, const char *name, signal_
 		return error_set(error, -EINVAL, "%s is no option pin of its own; name one", name);
 	*pin = BIT(signal);
 	return 0;
+}
+
+static int parse_supply(struct signal *signal, const char *text, struct error *error)
+{
+	double volts = 0;
+	const int r = value_number(text, "V", 1, MAX_SUPPLY_VOLTS, &volts, error);
+
+	signal->supply_volts = (float)volts;
+	return r;
 }
 
 static int parse_attribute(struct signal *signal, const char *text, bool *has_level,
@@ -97,7 +108,9 @@ int key_signal(const struct assignment *assignment, struct error *error)
 
 	signal->kind = (enum signal_kind)kind;
 	for (const char *item; r == 0 && (item = value_next(&list, ","));)
-		r = parse_attribute(signal, item, &has_level, error);
+		r = kind == SIGNAL_OUTPUT && isdigit((unsigned char)item[0])
+			    ? parse_supply(signal, item, error)
+			    : parse_attribute(signal, item, &has_level, error);
 	if (r == 0 && has_level != (kind == SIGNAL_PIN || profile_kind_is_input(signal->kind)))
 		return error_set(error, -EINVAL,
 				 "a pin needs its default level (pin, low), an input its good one "

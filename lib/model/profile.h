@@ -10,6 +10,7 @@
 
 #define PROFILE_MAX_SIGNALS 24
 #define PROFILE_MAX_RULES 48
+#define PROFILE_MAX_EDGE_LIMITS 12
 #define PROFILE_MAX_CHAINS 32
 #define PROFILE_NAME_SIZE 24
 #define PROFILE_CODE_PINS 3
@@ -37,10 +38,11 @@ extern const char *const signal_kind_names[];
 struct signal {
 	char name[PROFILE_NAME_SIZE];
 	enum signal_kind kind;
-	bool level;      /* a pin's default; an input's level when all is well */
-	bool required;   /* the config must wire it, or say that it is external */
-	bool implicit;   /* a step that only marks a place in the sequence; it has no line */
-	int64_t rise_us; /* from the config: how long the output takes to settle */
+	bool level;         /* a pin's default; an input's level when all is well */
+	bool required;      /* the config must wire it, or say that it is external */
+	bool implicit;      /* a step that only marks a place in the sequence; it has no line */
+	float supply_volts; /* of a rail, if the profile gives it; else 0 */
+	int64_t rise_us;    /* from the config: how long the output takes to settle */
 };
 
 /*
@@ -72,6 +74,16 @@ struct rule {
 	bool max_is_timeout; /* for a ready input: the sequencer has no deadline to keep */
 	bool max_not_kept;   /* with this wiring, something slow lies between its edges */
 	bool refused;        /* only in a config that was handed over; see rules_prepare */
+};
+
+/* How long an edge takes between 10 % and 90 %. The board decides that, and only verify checks it.
+ */
+struct edge_limit {
+	char label[PROFILE_NAME_SIZE];
+	unsigned signal;
+	bool rising;
+	bool assumed;
+	int64_t min_us, max_us; /* the maximum is NEVER if there is none */
 };
 
 struct backlight {
@@ -150,6 +162,9 @@ struct profile {
 	/* The profile's own rules, then the chains, which follow from them: see rules-chains.h. */
 	struct rule rules[PROFILE_MAX_RULES + PROFILE_MAX_CHAINS];
 	unsigned rule_count, chain_count;
+
+	struct edge_limit edge_limits[PROFILE_MAX_EDGE_LIMITS];
+	unsigned edge_limit_count;
 
 	struct backlight backlight;
 	/* The profile's own range, which no config changes. The simulator checks against it. */

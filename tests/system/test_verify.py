@@ -1,8 +1,6 @@
 """panelctl verify, on waveforms made from the datasheet facts and on files from sigrok-cli."""
 import datetime
-import pathlib
 import re
-import subprocess
 
 import pytest
 
@@ -78,6 +76,14 @@ def test_the_frequency_has_a_range(hz, failed):
     found = checks(csv(on_wires(cycle(), hz)))["frequency"]
     assert found["result"] == ("fail" if failed else "pass")
     assert found["worst"] == pytest.approx(hz, rel=0.002)
+
+
+@pytest.mark.parametrize("model", [MODEL, KS1])
+@pytest.mark.parametrize("hz, duty", [(25, 0.5), (25, 0.9), (25, 0.25), (10, 0.5), (4, 0.99)])
+def test_a_carrier_that_is_far_too_slow_fails(model, hz, duty):
+    found = checks(csv(on_wires(cycle(model, duty=duty, dimmed=duty), hz)), model=model)
+    assert found["frequency"]["result"] == "fail"
+    assert found["frequency"]["worst"] == pytest.approx(hz, rel=0.002)
 
 
 def test_the_duty_has_a_range():
@@ -200,7 +206,8 @@ HEAD = "$timescale 1 us $end\n$var wire 1 ! vcc $end\n$enddefinitions $end\n"
 
 @pytest.mark.parametrize("text, args, status, says", [
     ("", (), 1, "no samples"),
-    ("PK\3\4\0", (), 1, "line 1: this is not UTF-8 text"),
+    ("PK\3\4\0", (), 1, "ZIP archive"),
+    ("RG01\0\0\1", (), 1, "line 1: this is not text"),
     ("vcc,video\n0,0\n", (), 1, "--rate"),
     ("Time [h],vcc\n0,0\n", (), 1, "no known unit"),
     ("Time,vcc\n0,0\n1\n", (), 1, "line 3: it has 1 columns, not 2"),
@@ -208,12 +215,12 @@ HEAD = "$timescale 1 us $end\n$var wire 1 ! vcc $end\n$enddefinitions $end\n"
     ("Time,vcc\n0,0\n1e30,1\n", (), 1, "line 3: the time is over ten years"),
     ("Time,vcc\n0,0\n0,1\n", (), 1, "the same time"),
     ("Time,vcc\n0,0\n#VALUE!,1\n", (), 1, 'line 3: "#VALUE!" is no time'),
-    ("Time,vcc\n0,3.3\n", (), 1, "line 2: vcc is 3.3"),
+    ("Time,pwm_duty\n0,3.3\n", (), 1, "line 2: pwm_duty is 3.3"),
     ("Time,vcc\n0,\x1b[m\n", (), 1, 'line 2: vcc is "?[m"'),
     ("Time,vcc,VCC\n0,0,0\n", (), 1, "several channels"),
     ("Time,D0,D1\n0,0,0\n", (), 1, "its channels: D0, D1"),
     ("Time,vcc,video\n0,0,0\n1,0,0\n", (), 1, "nothing could be judged"),
-    ("Time" + ",a" * 65, (), 1, "over 64 channels"),
+    ("Time" + ",a" * 65 + "\n0" + ",0" * 65, (), 1, "over 64 channels"),
     pytest.param("a" * 9000, (), 1, "over 8191 bytes", id="long line"),
     pytest.param(HEAD + "1!\n0!\n" * 5000, (), 1, "over 8192 edges", id="burst"),
     (HEAD + "#0 1?\n", (), 1, 'line 4: "1?"'),
@@ -231,19 +238,14 @@ def test_bad_input_is_explained(text, args, status, says):
 
 
 def cost(periods):
-    """Peak memory in kB and CPU ticks, once a carrier whose duty always changes has been sent."""
-    with subprocess.Popen([harness.PANELCTL, "verify", "--profile-dir", harness.PROFILE_DIR,
-                           "--model", MODEL, "-"], stdin=subprocess.PIPE, stdout=subprocess.PIPE,
-                          env=harness.environment(), text=True) as process:
-        process.stdin.write("Time [us],pwm\n")
-        process.stdin.writelines(f"{n * 6250},1\n{n * 6250 + 2000 + n % 2 * 1000},0\n"
-                                 for n in range(periods))
-        process.stdin.flush()
-        proc = pathlib.Path(f"/proc/{process.pid}")
-        peak_kb = int(re.search(r"VmHWM:\s*(\d+)", (proc / "status").read_text())[1])
-        ticks = sum(map(int, (proc / "stat").read_text().split()[13:15]))
-        assert "2 passed, 0 failed" in process.communicate(timeout=harness.TIMEOUT_S)[0]
-    return peak_kb, ticks
+    """Peak memory in kB and CPU ticks for a carrier in volts whose duty always changes."""
+    text = "Time [us],pwm\n" + "".join(f"{n * 6250},3.3\n{n * 6250 + 2000 + n % 2 * 1000},0\n"
+                                       for n in range(periods))
+    done = harness.run("/usr/bin/time", "-f", "%M %U %S", harness.PANELCTL, "verify",
+                       "--profile-dir", harness.PROFILE_DIR, "--model", MODEL, "-", input=text)
+    assert "2 passed, 0 failed" in done.stdout
+    peak_kb, user_s, system_s = map(float, done.stderr.split())
+    return peak_kb, 100 * (user_s + system_s)
 
 
 def test_ten_times_the_capture_takes_the_same_memory_and_no_square_of_the_work():

@@ -1,5 +1,6 @@
 """Waveforms made from the datasheet facts, the files that analysers save them as, and verify."""
 import json
+import random
 
 import harness
 from daemon import MODEL
@@ -72,6 +73,37 @@ def vcd(edges, names=ORDER, timescale="1 us", ticks_per_us=1):
         lines += [f"#{t_us * ticks_per_us}"]
         lines += [f"{level}{chr(33 + i)}" for i, level in enumerate(levels)]
     return "\n".join(lines) + "\n"
+
+
+VOLTS = {"vcc": 12, "video": 3.3, "vbl": 24, "pwm": 3.3, "blon": 3.3}
+
+
+def scope_rows(edges, step_us, names=ORDER, ramps_us=None, noise=0.04, volts=VOLTS, tail_us=200_000):
+    """Yields (t_us, volts) for each sample. A ramp is straight, and starts at its edge."""
+    rng, ramps_us = random.Random(1), ramps_us or {}
+    todo = sorted(edges, key=lambda edge: edge[0], reverse=True)
+    last = dict.fromkeys(names, (-1e9, 0))
+    for now in range(0, todo[0][0] + tail_us, step_us):
+        while todo and todo[-1][0] <= now:
+            t_us, name, level = todo.pop()
+            last[name] = t_us, level
+        values = []
+        for name in names:
+            since, level = last[name]
+            part = min((now - since) / ramps_us[name], 1) if name in ramps_us else 1
+            values.append(volts[name] * (part if level else 1 - part) + rng.gauss(0, noise))
+        yield now, values
+
+
+def scope_csv(edges, step_us, names=ORDER, **options):
+    return f"Time (s),{','.join(names)}\n" + "".join(
+        f"{t_us / 1e6:.6f},{','.join(f'{value:.3f}' for value in values)}\n"
+        for t_us, values in scope_rows(edges, step_us, names, **options))
+
+
+def verify_file(path, *args, model=MODEL):
+    return harness.run(harness.PANELCTL, "verify", "--profile-dir", harness.PROFILE_DIR,
+                       "--model", model, *args, path)
 
 
 def verify(text, *args, model=MODEL):

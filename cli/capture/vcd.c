@@ -1,10 +1,10 @@
-/* Value Change Dump, IEEE 1364. One-bit and real variables are channels; vectors are skipped. */
+#include "cli/capture/vcd.h"
+
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "cli/verify/capture-reader.h"
-#include "cli/verify/sample-rate.h"
+#include "cli/capture/sample-rate.h"
 #include "lib/base/text.h"
 
 #define SPACE " \t\r\v\f"
@@ -14,6 +14,9 @@
 
 struct vcd {
 	struct reader *reader;
+	struct lines lines;
+	bool blamed; /* the error names its line already, or is about none */
+	double tick_ns, rate_hz;
 	char *word; /* valid until the next is read */
 	char *rest; /* of the line */
 	char ids[CAPTURE_MAX_CHANNELS][ID_SIZE];
@@ -23,11 +26,12 @@ struct vcd {
 static int next_word(struct vcd *vcd)
 {
 	while (!*(vcd->rest += strspn(vcd->rest, SPACE))) {
-		const int result = reader_next_line(vcd->reader);
+		const int result = reader_next_line(vcd->reader, &vcd->lines);
 
+		vcd->blamed = result < 0;
 		if (result <= 0)
 			return result;
-		vcd->rest = vcd->reader->line;
+		vcd->rest = vcd->lines.text;
 	}
 	vcd->word = vcd->rest;
 	vcd->rest += strcspn(vcd->rest, SPACE);
@@ -61,12 +65,12 @@ static int declare_timescale(struct vcd *vcd, char *text)
 {
 	char *unit;
 	const double count = strtod(text, &unit);
-	const double tick_ns = count * reader_unit_ns(text_trim(unit));
+	const double tick_ns = count * unit_find_ns(text_trim(unit));
 
 	if (!(tick_ns >= 1e-6 && tick_ns <= 100e9))
 		return error_set(vcd->reader->error, -EINVAL,
 				 "the timescale must be 1 fs to 100 s, such as \"10 us\"");
-	vcd->reader->tick_ns = tick_ns;
+	vcd->tick_ns = tick_ns;
 	return 0;
 }
 
@@ -77,7 +81,7 @@ static int declare_comment(struct vcd *vcd, char *text)
 	const char *found = strstr(text, lead);
 
 	if (found)
-		vcd->reader->file_rate_hz = sample_rate_parse(found + strlen(lead));
+		vcd->rate_hz = sample_rate_parse(found + strlen(lead));
 	return 0;
 }
 
@@ -94,7 +98,7 @@ static int declare_variable(struct vcd *vcd, char *text)
 		return error_set(vcd->reader->error, -EINVAL,
 				 "$var needs a type, a width, a code of up to %d bytes and a name",
 				 ID_SIZE - 1);
-	if (strcmp(width, "1") != 0 && strcmp(type, "real") != 0)
+	if (strcmp(width, "1") != 0 && strncmp(type, "real", strlen("real")) != 0)
 		return 0;
 	result = reader_add_channel(vcd->reader, name);
 	if (result == 0)
@@ -135,20 +139,24 @@ static int read_header(struct vcd *vcd)
 			break;
 	if (result < 0)
 		return result;
-	if (vcd->reader->tick_ns == 0)
+	if (vcd->tick_ns == 0)
 		return error_set(vcd->reader->error, -EINVAL,
 				 "the times have no unit; add a $timescale");
-	return reader_begin(vcd->reader);
+	result = reader_begin(vcd->reader,
+			      vcd->rate_hz > 0 ? vcd->rate_hz : vcd->lines.sigrok_rate_hz,
+			      vcd->tick_ns);
+	vcd->blamed = result < 0;
+	return result;
 }
 
 /* Several variables may share a code. Returns how many do. */
-static int set_value(struct vcd *vcd, const char *id, double value)
+static int set_value(struct vcd *vcd, const char *id, const struct cell *value)
 {
 	int count = 0;
 
 	for (unsigned i = 0; i < vcd->reader->capture->channel_count; i++) {
 		if (strcmp(vcd->ids[i], id) == 0) {
-			const int result = reader_set_value(vcd->reader, i, value);
+			const int result = reader_set_value(vcd->reader, i, value, 1);
 
 			if (result < 0)
 				return result;
@@ -162,7 +170,7 @@ static int refuse_word(const struct vcd *vcd)
 {
 	return error_set(vcd->reader->error, -EINVAL,
 			 "\"%.40s\" is neither a time nor a declared channel's value; "
-			 "export the digital channels again",
+			 "export the file again",
 			 vcd->word);
 }
 
@@ -170,13 +178,13 @@ static int refuse_word(const struct vcd *vcd)
 static int read_wide_value(struct vcd *vcd)
 {
 	const bool real = vcd->word[0] == 'r' || vcd->word[0] == 'R';
-	double value;
+	const struct cell value = cell_parse(vcd->word + (real ? 1 : strlen(vcd->word) - 1));
 	int result;
 
-	if (!reader_parse_value(vcd->word + (real ? 1 : strlen(vcd->word) - 1), &value))
+	if (value.kind == CELL_EMPTY || value.kind == CELL_TEXT || value.kind == CELL_DATE)
 		return refuse_word(vcd);
 	result = need_word(vcd);
-	return result < 0 ? result : set_value(vcd, vcd->word, value);
+	return result < 0 ? result : set_value(vcd, vcd->word, &value);
 }
 
 static int read_change(struct vcd *vcd)
@@ -184,29 +192,32 @@ static int read_change(struct vcd *vcd)
 	const char *word = vcd->word;
 	const char level[] = { word[0], '\0' };
 	char comment[SECTION_SIZE];
-	double value;
+	struct cell value;
 	int result;
 
 	if (word[0] == '#' && word[1] && !word[1 + strspn(word + 1, DIGITS)])
-		return reader_set_time(vcd->reader, strtold(word + 1, NULL) * vcd->reader->tick_ns);
+		return reader_set_time(vcd->reader, strtold(word + 1, NULL) * vcd->tick_ns);
 	/* $dumpvars and similar keywords only enclose ordinary values. */
 	if (word[0] == '$')
 		return strcmp(word, "$comment") == 0 ? read_section(vcd, comment) : 0;
 	vcd->reader->timed = true; /* values before any time are at time 0 */
 	if (strchr("bBrR", word[0]))
 		return read_wide_value(vcd);
-	if (!strchr("01xXzZ", word[0]) || !reader_parse_value(level, &value))
+	if (!strchr("01xXzZ", word[0]))
 		return refuse_word(vcd);
-	result = set_value(vcd, word + 1, value);
+	value = cell_parse(level);
+	result = set_value(vcd, word + 1, &value);
 	return result == 0 ? refuse_word(vcd) : result;
 }
 
-int reader_read_vcd(struct reader *reader)
+int vcd_read(struct reader *reader)
 {
-	struct vcd vcd = { .reader = reader, .word = reader->line, .rest = reader->line };
-	int result = read_header(&vcd);
+	struct vcd vcd = { .reader = reader, .lines.fd = reader->fd };
+	int result;
 
+	vcd.word = vcd.rest = vcd.lines.text;
+	result = read_header(&vcd);
 	while (result >= 0 && (result = next_word(&vcd)) > 0)
 		result = read_change(&vcd);
-	return result;
+	return vcd.blamed ? result : lines_blame(vcd.lines.number, result, reader->error);
 }

@@ -1,9 +1,10 @@
-/* panelctl trace --svg. It draws its own background, so it looks the same on any page. */
+/* panelctl trace --svg. */
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "cli/output.h"
+#include "cli/svg.h"
 #include "cli/trace/diagram-layout.h"
 #include "cli/trace/formats.h"
 #include "lib/base/text.h"
@@ -13,13 +14,6 @@
 #define ROW_HEIGHT 26
 #define WAVE_HEIGHT 16
 #define LANE_HEIGHT 32
-#define TEXT_SIZE 256
-
-#define BACKGROUND "#ffffff"
-#define FOREGROUND "#1f2328"
-#define FAINT "#59636e"
-#define GRID "#d1d9e0"
-#define WAVE "#1a7f37"
 
 enum style {
 	STYLE_DATASHEET,
@@ -32,44 +26,13 @@ static const struct {
 } styles[] = {
 	[STYLE_DATASHEET] = { "datasheet", "#0550ae" },
 	[STYLE_ASSUMED] = { "assumed", "#8a5a00" },
-	[STYLE_BROKEN] = { "broken", "#cf222e" },
+	[STYLE_BROKEN] = { "broken", SVG_BROKEN },
 };
-
-static void draw_text(int x, int y, const char *colour, const char *text)
-{
-	static const char *const escapes[][2] = {
-		{ "&", "&amp;" },        { "<", "&lt;" },         { ">", "&gt;" },
-		{ "\xef\xbf\xbe", "?" }, { "\xef\xbf\xbf", "?" }, /* XML forbids these two */
-	};
-	const char *const end = text + strnlen(text, TEXT_SIZE);
-	char escaped[6 * TEXT_SIZE] = "";
-
-	while (text < end) {
-		size_t i = 0;
-
-		while (i < ARRAY_SIZE(escapes) &&
-		       strncmp(text, escapes[i][0], strlen(escapes[i][0])) != 0)
-			i++;
-		if (i < ARRAY_SIZE(escapes)) {
-			text_append(escaped, sizeof(escaped), "%s", escapes[i][1]);
-			text += strlen(escapes[i][0]);
-		} else {
-			text_append(escaped, sizeof(escaped), "%c", *text++);
-		}
-	}
-	output_line("<text x='%d' y='%d' fill='%s'>%s</text>", x, y, colour, escaped);
-}
-
-static void draw_line(int x1, int y1, int x2, int y2, const char *colour, bool dashed)
-{
-	output_line("<path d='M%d %dL%d %d' stroke='%s'%s/>", x1, y1, x2, y2, colour,
-		    dashed ? " stroke-dasharray='4 3'" : "");
-}
 
 static void draw_arrow(int from_x, int to_x, int y, const char *colour, bool dashed)
 {
-	draw_line(from_x, y, to_x, y, colour, dashed);
-	draw_line(from_x, y - 4, from_x, y + 4, colour, false);
+	svg_line(from_x, y, to_x, y, colour, dashed);
+	svg_line(from_x, y - 4, from_x, y + 4, colour, false);
 	if (to_x > from_x)
 		output_line("<path d='M%d %dl-7 -3v6z' fill='%s'/>", to_x, y, colour);
 }
@@ -112,7 +75,7 @@ static void draw_wave(const struct diagram *diagram, const struct timeline *time
 {
 	const int y = row_y(row);
 
-	output_line("<path stroke='" WAVE "' stroke-width='1.5' fill='none' d='M%d %d",
+	output_line("<path stroke='" SVG_WAVE "' stroke-width='1.5' fill='none' d='M%d %d",
 		    diagram->left, y - height_before(timeline, diagram->marks[0].edge, row));
 	for (const struct mark *mark = diagram->marks;
 	     (mark = next_mark(diagram, timeline, mark, row)); mark++) {
@@ -133,19 +96,20 @@ static void draw_duty(const struct edge *edge, const struct edge *fades_to, int 
 {
 	const int y = row_y(edge->row);
 	const double end_value = fades_to ? fades_to->value : edge->value;
-	char label[TEXT_SIZE] = "";
+	char label[SVG_TEXT_SIZE] = "";
 
 	if (!edge->analog)
-		output_line("<path d='M%d %dv%.1fL%d %.1fV%dz' fill='" WAVE "' opacity='.22'/>", x,
-			    y, -WAVE_HEIGHT * edge->value, end_x, y - WAVE_HEIGHT * end_value, y);
+		output_line("<path d='M%d %dv%.1fL%d %.1fV%dz' fill='" SVG_WAVE "' opacity='.22'/>",
+			    x, y, -WAVE_HEIGHT * edge->value, end_x, y - WAVE_HEIGHT * end_value,
+			    y);
 	if (edge->analog)
 		text_append(label, sizeof(label), "%.2f V", edge->value);
 	else
 		text_append(label, sizeof(label), "%.3g%%", 100 * edge->value);
 	if (fades_to)
 		text_copy(label, sizeof(label), "fade");
-	if (diagram_text_width(label) + 6 <= end_x - x)
-		draw_text(x + 4, y - 3, FOREGROUND, label);
+	if (svg_text_width(label) + 6 <= end_x - x)
+		svg_text(x + 4, y - 3, SVG_FOREGROUND, label);
 }
 
 static void draw_duties(const struct diagram *diagram, const struct timeline *timeline,
@@ -167,12 +131,12 @@ static void draw_duties(const struct diagram *diagram, const struct timeline *ti
 static void draw_rows(const struct diagram *diagram, const struct timeline *timeline)
 {
 	for (unsigned row = 0; row < timeline->row_count; row++) {
-		draw_text(PAD, row_y(row) - 3, FOREGROUND, timeline->rows[row]);
+		svg_text(PAD, row_y(row) - 3, SVG_FOREGROUND, timeline->rows[row]);
 		if (timeline_first_edge(timeline, row)) {
 			draw_wave(diagram, timeline, row);
 			draw_duties(diagram, timeline, row);
 		} else {
-			draw_text(diagram->left, row_y(row) - 3, FAINT, "no edge");
+			svg_text(diagram->left, row_y(row) - 3, SVG_FAINT, "no edge");
 		}
 	}
 }
@@ -182,24 +146,24 @@ static void draw_axis(const struct diagram *diagram, const struct timeline *time
 	const int y = HEAD_HEIGHT - 14;
 	int free_x = 0;
 
-	draw_text(PAD, y - 8, FAINT, "time, s");
-	draw_line(diagram->left, y, diagram->right, y, FAINT, false);
+	svg_text(PAD, y - 8, SVG_FAINT, "time, s");
+	svg_line(diagram->left, y, diagram->right, y, SVG_FAINT, false);
 	for (unsigned i = 0; i < diagram->column_count; i++) {
 		const struct column *column = &diagram->columns[i];
-		char label[TEXT_SIZE] = "";
+		char label[SVG_TEXT_SIZE] = "";
 
 		text_append(label, sizeof(label), "%.2f",
 			    (double)(column->at_us - timeline->edges[0].at_us) / SECOND);
 
-		const int half = diagram_text_width(label) / 2;
-		draw_line(column->x, y, column->x, row_y(timeline->row_count - 1), GRID, false);
+		const int half = svg_text_width(label) / 2;
+		svg_line(column->x, y, column->x, row_y(timeline->row_count - 1), SVG_GRID, false);
 		if (column->x - half >= free_x) {
-			draw_line(column->x, y - 4, column->x, y, FAINT, false);
-			draw_text(column->x - half, y - 8, FAINT, label);
+			svg_line(column->x, y - 4, column->x, y, SVG_FAINT, false);
+			svg_text(column->x - half, y - 8, SVG_FAINT, label);
 			free_x = column->x + half + 8;
 		}
 		if (column->cut)
-			output_line("<path d='M%d %dl4 -10m4 0l-4 10' stroke='" FAINT "'/>",
+			output_line("<path d='M%d %dl4 -10m4 0l-4 10' stroke='" SVG_FAINT "'/>",
 				    (column[-1].x + column->x) / 2 - 4, y + 5);
 	}
 }
@@ -210,8 +174,8 @@ static void draw_guides(const struct diagram *diagram, const struct timeline *ti
 	     bar++) {
 		const int y = lane_y(timeline, bar->lane);
 
-		draw_line(bar->from_x, row_y(bar->from_row), bar->from_x, y, GRID, false);
-		draw_line(bar->to_x, row_y(bar->to_row), bar->to_x, y, GRID, false);
+		svg_line(bar->from_x, row_y(bar->from_row), bar->from_x, y, SVG_GRID, false);
+		svg_line(bar->to_x, row_y(bar->to_row), bar->to_x, y, SVG_GRID, false);
 	}
 }
 
@@ -220,9 +184,9 @@ static void draw_bar(const struct bar *bar, int y)
 	const enum style source = bar->rule->assumed ? STYLE_ASSUMED : STYLE_DATASHEET;
 	const char *colour = styles[bar->broken ? STYLE_BROKEN : source].colour;
 
-	output_line("<rect x='%d' y='%d' width='%d' height='15' fill='" BACKGROUND "'/>",
+	output_line("<rect x='%d' y='%d' width='%d' height='15' fill='" SVG_BACKGROUND "'/>",
 		    bar->label_x - 1, y - 19, bar->label_width + 2);
-	draw_text(bar->label_x, y - 7, colour, bar->label);
+	svg_text(bar->label_x, y - 7, colour, bar->label);
 	draw_arrow(bar->from_x, bar->to_x, y, colour, bar->rule->assumed);
 }
 
@@ -232,59 +196,53 @@ static void draw_legend(int y)
 
 	for (enum style style = 0; style < ARRAY_SIZE(styles); style++) {
 		draw_arrow(x, x + 28, y - 4, styles[style].colour, style == STYLE_ASSUMED);
-		draw_text(x + 34, y, styles[style].colour, styles[style].name);
-		x += 54 + diagram_text_width(styles[style].name);
+		svg_text(x + 34, y, styles[style].colour, styles[style].name);
+		x += 54 + svg_text_width(styles[style].name);
 	}
-	draw_text(x, y, FAINT, "rule measured (limit); // shortened");
+	svg_text(x, y, SVG_FAINT, "rule measured (limit); // shortened");
 }
 
 static void describe_title(const struct diagram *diagram, const struct timeline *timeline,
-			   const json_t *info, char title[TEXT_SIZE])
+			   const json_t *info, char title[SVG_TEXT_SIZE])
 {
 	const char *name = value_text(info, "name");
 
-	text_copy(title, TEXT_SIZE, value_text(info, "model"));
+	text_copy(title, SVG_TEXT_SIZE, value_text(info, "model"));
 	if (name[0] && strcmp(name, title) != 0)
-		text_append(title, TEXT_SIZE, ", %s", name);
+		text_append(title, SVG_TEXT_SIZE, ", %s", name);
 	if (json_is_true(json_object_get(info, "simulated")))
-		text_append(title, TEXT_SIZE, " (simulated)");
+		text_append(title, SVG_TEXT_SIZE, " (simulated)");
 	if (timeline->edge_count == 0)
-		text_append(title, TEXT_SIZE, ": no edges yet");
+		text_append(title, SVG_TEXT_SIZE, ": no edges yet");
 	else if (diagram->marks[0].edge > 0)
-		text_append(title, TEXT_SIZE, ": the last %zu of %zu edges",
+		text_append(title, SVG_TEXT_SIZE, ": the last %zu of %zu edges",
 			    timeline->edge_count - diagram->marks[0].edge, timeline->edge_count);
 	if (diagram->bars_left_out)
-		text_append(title, TEXT_SIZE, "; %u waits left out", diagram->bars_left_out);
+		text_append(title, SVG_TEXT_SIZE, "; %u waits left out", diagram->bars_left_out);
 }
 
 static void draw(const struct diagram *diagram, const struct timeline *timeline, const char *title)
 {
-	const int width = MAX(diagram->right, PAD + diagram_text_width(title)) + PAD;
+	const int width = MAX(diagram->right, PAD + svg_text_width(title)) + PAD;
 	const int height = lane_y(timeline, diagram->lane_count) + PAD;
 
-	output_line("<svg xmlns='http://www.w3.org/2000/svg' width='%d' height='%d' "
-		    "viewBox='0 0 %d %d' font-size='12' "
-		    "font-family='DejaVu Sans Mono, Menlo, Consolas, monospace'>",
-		    width, height, width, height);
-	output_line("<rect x='.5' y='.5' width='%d' height='%d' rx='6' fill='" BACKGROUND
-		    "' stroke='" GRID "'/>",
-		    width - 1, height - 1);
-	draw_text(PAD, 26, FOREGROUND, title);
+	svg_begin(width, height);
+	svg_text(PAD, 26, SVG_FOREGROUND, title);
 	draw_axis(diagram, timeline);
 	draw_guides(diagram, timeline);
 	draw_rows(diagram, timeline);
 	if (diagram->bar_count)
-		draw_text(PAD, lane_y(timeline, 0) - 7, FAINT, "wait, ms");
+		svg_text(PAD, lane_y(timeline, 0) - 7, SVG_FAINT, "wait, ms");
 	for (unsigned i = 0; i < diagram->bar_count; i++)
 		draw_bar(&diagram->bars[i], lane_y(timeline, diagram->bars[i].lane));
 	draw_legend(height - PAD);
-	output_line("</svg>");
+	svg_end();
 }
 
 int trace_write_svg(const struct timeline *timeline, const json_t *info, struct error *error)
 {
 	struct diagram *diagram = calloc(1, sizeof(*diagram));
-	char title[TEXT_SIZE];
+	char title[SVG_TEXT_SIZE];
 
 	if (!diagram)
 		return error_set(error, -ENOMEM, "out of memory");
