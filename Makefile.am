@@ -266,6 +266,21 @@ libcli_a_SOURCES = \
 	cli/fleet/request.c \
 	cli/fleet/watch.c \
 	cli/fleet/withdraw.c \
+	cli/modes/device-tree.c \
+	cli/modes/edid.c cli/modes/edid.h \
+	cli/modes/edid-decode.c \
+	cli/modes/edid-hex.c \
+	cli/modes/formats.c cli/modes/formats.h \
+	cli/modes/kernel.c \
+	cli/modes/mode-input.c cli/modes/mode-input.h \
+	cli/modes/mode-list.c cli/modes/mode-list.h \
+	cli/modes/mode-text.c cli/modes/mode-text.h \
+	cli/modes/paste.c cli/modes/paste.h \
+	cli/modes/pattern.c cli/modes/pattern.h \
+	cli/modes/raspberry-pi.c \
+	cli/modes/standard-modes.c cli/modes/standard-modes.h \
+	cli/modes/standard-table.c cli/modes/standard-table.h \
+	cli/modes/x11.c \
 	cli/setup/choice.c cli/setup/choice.h \
 	cli/setup/display-server.c cli/setup/display-server.h \
 	cli/setup/machine.c cli/setup/machine.h \
@@ -485,7 +500,7 @@ tests_fuzz_fuzz_capture_LDADD = libcli.a $(FUZZ_LIBS)
 tests_fuzz_fuzz_capture_LDFLAGS = $(FUZZ_FLAGS)
 tests_fuzz_fuzz_config_LDADD = $(FUZZ_LIBS)
 tests_fuzz_fuzz_config_LDFLAGS = $(FUZZ_FLAGS)
-tests_fuzz_fuzz_modeline_LDADD = $(FUZZ_LIBS)
+tests_fuzz_fuzz_modeline_LDADD = libcli.a $(FUZZ_LIBS)
 tests_fuzz_fuzz_modeline_LDFLAGS = $(FUZZ_FLAGS)
 tests_fuzz_fuzz_mqtt_LDADD = $(FUZZ_LIBS)
 tests_fuzz_fuzz_mqtt_LDFLAGS = $(FUZZ_FLAGS)

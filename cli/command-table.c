@@ -52,7 +52,7 @@ static const struct command command_table[] = {
 	  BIT(OPTION_ON) | BIT(OPTION_OFF) | BIT(OPTION_OUTPUT) | BIT(OPTION_TIMEOUT) },
 	{ "models", "", "List the profiles; needs no daemon", command_models, 0, 0,
 	  BIT(OPTION_PROFILE_DIR) },
-	{ "check-mode", "[MODELINE]", "Check a video mode against the module's limits",
+	{ "check-mode", "[MODE|FILE|-]", "Check video modes against the module's limits",
 	  command_check_mode, 0, SIZE_MAX, OFFLINE | BIT(OPTION_RATE) | BIT(OPTION_3D) },
 	{ "auto-blank", "", "Blank for half a second, as for a change of format",
 	  command_auto_blank, 0, 0, 0 },

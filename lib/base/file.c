@@ -74,7 +74,7 @@ static size_t decode(const uint8_t *bytes, size_t length, char *out)
 	return length;
 }
 
-static int make_text(const char *path, const char *bytes, size_t length, char **text,
+int file_decode_text(const char *path, const char *bytes, size_t length, char **text,
 		     struct error *error)
 {
 	static const char mark[] = "\xef\xbb\xbf";
@@ -87,8 +87,11 @@ static int make_text(const char *path, const char *bytes, size_t length, char **
 		free(out);
 		return error_set(error, -EILSEQ, "%s holds NUL bytes; save it as UTF-8 text", path);
 	}
-	while (strncmp(out, mark, strlen(mark)) == 0)
-		memmove(out, out + strlen(mark), strlen(out) - strlen(mark) + 1);
+
+	const char *start = out;
+	while (strncmp(start, mark, strlen(mark)) == 0)
+		start += strlen(mark);
+	memmove(out, start, strlen(start) + 1);
 	*text = out;
 	return 0;
 }
@@ -107,7 +110,7 @@ int file_read_text(const char *path, char **text, struct error *error)
 			      "%s is larger than the limit of %zu KiB; is it the right file?", path,
 			      FILE_MAX_BYTES / 1024);
 	else
-		r = make_text(path, bytes, (size_t)length, text, error);
+		r = file_decode_text(path, bytes, (size_t)length, text, error);
 	free(bytes);
 	return r;
 }

@@ -11,8 +11,6 @@
 #define SPACE " \t\r\n"
 #define MAX_WORDS 32
 #define NUMBERS 9
-#define MAX_PIXELS 65535
-#define MAX_CLOCK_MHZ 100000
 
 #define EXAMPLE "write it as: Modeline \"NAME\" 148.5 1920 2008 2052 2200 1080 1084 1089 1125"
 
@@ -43,11 +41,11 @@ static unsigned count_numbers(const char **words, unsigned count, double numbers
 	return found;
 }
 
-static bool read_axis(const double numbers[4], struct video_axis *axis)
+bool modeline_read_axis(const double numbers[4], struct video_axis *axis)
 {
 	for (unsigned i = 0; i < 4; i++)
 		if (numbers[i] != floor(numbers[i]) || numbers[i] < (i ? numbers[i - 1] : 1) ||
-		    numbers[i] > MAX_PIXELS)
+		    numbers[i] > MODELINE_MAX_PIXELS)
 			return false;
 	*axis = (struct video_axis){ (uint32_t)numbers[0], (uint32_t)numbers[1],
 				     (uint32_t)numbers[2], (uint32_t)numbers[3] };
@@ -93,15 +91,16 @@ int modeline_parse(const char *text, struct video_mode *mode, struct error *erro
 	if (count_numbers(words + at, count - at, numbers) != NUMBERS)
 		return error_set(error, -EINVAL,
 				 "a modeline has a clock in MHz and eight timings; " EXAMPLE);
-	if (numbers[0] < 0.001 || numbers[0] > MAX_CLOCK_MHZ)
+	if (numbers[0] < 0.001 || numbers[0] > MODELINE_MAX_CLOCK_MHZ)
 		return error_set(error, -EINVAL,
 				 "the clock must be in MHz, above 0 and at most %d; " EXAMPLE,
-				 MAX_CLOCK_MHZ);
-	if (!read_axis(numbers + 1, &mode->horizontal) || !read_axis(numbers + 5, &mode->vertical))
+				 MODELINE_MAX_CLOCK_MHZ);
+	if (!modeline_read_axis(numbers + 1, &mode->horizontal) ||
+	    !modeline_read_axis(numbers + 5, &mode->vertical))
 		return error_set(error, -EINVAL,
 				 "each four timings must be whole numbers that rise from 1 to at "
 				 "most %d; " EXAMPLE,
-				 MAX_PIXELS);
+				 MODELINE_MAX_PIXELS);
 	mode->clock_khz = (uint32_t)lround(numbers[0] * 1e3);
 	return read_flags(words + at + NUMBERS, count - at - NUMBERS, mode, error);
 }
@@ -117,9 +116,10 @@ void modeline_write(const struct video_mode *mode, char *buffer, size_t size)
 	const struct video_axis *h = &mode->horizontal;
 	const struct video_axis *v = &mode->vertical;
 
-	snprintf(buffer, size, "Modeline \"%ux%u_%.2f\" %.3f %u %u %u %u %u %u %u %u", h->active,
+	snprintf(buffer, size, "Modeline \"%ux%u_%.2f\" %.3f %u %u %u %u %u %u %u %u%s", h->active,
 		 v->active, video_frame_rate(mode), mode->clock_khz / 1e3, h->active, h->sync_start,
-		 h->sync_end, h->total, v->active, v->sync_start, v->sync_end, v->total);
+		 h->sync_end, h->total, v->active, v->sync_start, v->sync_end, v->total,
+		 mode->progressive ? "" : " interlace");
 }
 
 static void write_axis(char letter, const struct video_axis *axis, char *buffer, size_t size)
