@@ -8,7 +8,8 @@ declare -A dictionaries=([capture]=capture [config]=ini [modeline]=modeline [mqt
 	[profile]=ini [rpc]=json [schedule]=schedule [state]=json)
 declare -A samples=([capture]='tests/samples/captures/*'
 	[config]='config/*.example' [state]='tests/samples/state-*.json'
-	[modeline]='tests/samples/modes/*' [profile]='config/panels/*.conf tests/profiles/*.conf')
+	[modeline]='tests/samples/modes/* tests/fuzz/seeds/modeline-*.bin'
+	[profile]='config/panels/*.conf tests/profiles/*.conf')
 
 # Each paragraph of tests/fuzz/seeds/TARGET.txt is one input.
 plant_seeds() {

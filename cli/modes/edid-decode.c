@@ -74,8 +74,12 @@ void read_edid_timing(struct reading *reading)
 		reading->at += strcspn(reading->at, ":") + 1;
 	if (!reading_take(reading, " %s %f Hz %d:%d %f kHz %f MHz%(", n) || n[RATE_HZ] == 0 ||
 	    n[LINE_KHZ] == 0) {
+		const char *next = reading->at + strcspn(reading->at, "\n");
+
 		reading_take(reading, " %s", NULL);
-		reading_incomplete(reading, "its rates or its clock");
+		if (pattern_take(&next, " Hfront", NULL))
+			reading->at = next;
+		reading_incomplete(reading, "a valid rate or clock");
 		return;
 	}
 
@@ -125,16 +129,31 @@ void read_old_edid_timing(struct reading *reading)
 	mode_list_add(reading->list, &raw);
 }
 
+/* Some versions count HDMI VICs from 0, so the name decides between two numbers. */
 void read_old_edid_vic(struct reading *reading)
 {
 	const bool hdmi = reading_take(reading, "HDMI ", NULL);
-	double n[4] = { 0 };
+	const enum standard_key key = hdmi ? STANDARD_HDMI_VIC : STANDARD_VIC;
+	double number = 0;
+	double n[RATE_HZ + 1] = { 0 };
 
-	reading_take(reading, "VIC %d %s@", n);
+	reading_take(reading, "VIC %d", &number);
 
-	const unsigned code = (unsigned)fmin(n[0], UINT16_MAX);
+	const unsigned code = (unsigned)fmin(number, UINT16_MAX);
+	const bool named = reading_take(reading, " %s@%f Hz", n);
+	const struct mode_name name = { .width = n[WIDTH],
+					.height = n[HEIGHT],
+					.rate_hz = n[RATE_HZ],
+					.interlaced = n[INTERLACED] > 0 };
 
-	standard_mode_add(reading->list, hdmi ? STANDARD_HDMI_VIC : STANDARD_VIC, code);
+	if (named ? standard_mode_has_name(key, code, &name) : !hdmi)
+		standard_mode_add(reading->list, key, code);
+	else if (hdmi && standard_mode_has_name(key, code + 1, &name))
+		standard_mode_add(reading->list, key, code + 1);
+	else
+		mode_list_add_unreadable(reading->list,
+					 "the size and rate are not those of this VIC; "
+					 "give the EDID itself");
 }
 
 void read_old_edid_heading(struct reading *reading)

@@ -17,12 +17,6 @@ enum {
 	EXTENSION_COUNT_AT = 126
 };
 
-/* The established timings I and II. Those of III follow them in the table. */
-enum {
-	ESTABLISHED_COUNT = 17,
-	ESTABLISHED_III_COUNT = 44
-};
-
 enum {
 	DESCRIPTOR_ESTABLISHED_III = 0xf7,
 	DESCRIPTOR_CVT = 0xf8,

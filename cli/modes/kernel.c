@@ -50,7 +50,8 @@ void read_modetest(struct reading *reading)
 	const bool has_clock = reading_take(reading, "~%d", &raw.clock_khz) ||
 			       reading_take(reading, " %p", &raw.clock_khz);
 
-	if (reading_take(reading, " flags:", NULL) && !take_modetest_flags(reading, &raw)) {
+	raw.end_missing = !reading_take(reading, " flags:", NULL);
+	if (!raw.end_missing && !take_modetest_flags(reading, &raw)) {
 		reading_incomplete(reading, "the end of its flags");
 		return;
 	}

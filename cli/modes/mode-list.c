@@ -136,7 +136,7 @@ void mode_list_add(struct mode_list *list, const struct raw_mode *raw)
 			 rate_hz);
 	else if (raw->note)
 		text_copy(entry.remark, sizeof(entry.remark), raw->note);
-	if (difference > RATE_REFUSED)
+	if (raw->end_missing && difference > RATE_REFUSED)
 		mode_list_add_unreadable(list, "%s; check that nothing is cut off", entry.remark);
 	else
 		add_once(list, &entry);

@@ -27,6 +27,7 @@ struct raw_mode {
 	double horizontal[4], vertical[4]; /* active, sync start, sync end, total */
 	bool interlaced, double_scanned, sync_unknown;
 	double stated_hz; /* the frame rate that the input gives beside the timings, or 0 */
+	bool end_missing; /* then a stated rate that is far off shows a cut */
 	const char *note;
 };
 

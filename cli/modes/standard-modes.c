@@ -44,15 +44,21 @@ static void report_code(struct mode_list *list, unsigned code)
 					       .rate_hz = (code & 0x3f) + 60 });
 }
 
+static const struct standard_mode *find_number(enum standard_key key, unsigned number)
+{
+	for (size_t i = 0; i < standard_table_count; i++)
+		if (has_number(&standard_table[i], key, number))
+			return &standard_table[i];
+	return NULL;
+}
+
 void standard_mode_add(struct mode_list *list, enum standard_key key, unsigned number)
 {
-	for (size_t i = 0; i < standard_table_count; i++) {
-		if (has_number(&standard_table[i], key, number)) {
-			add_row(list, &standard_table[i]);
-			return;
-		}
-	}
-	if (key == STANDARD_CODE)
+	const struct standard_mode *row = find_number(key, number);
+
+	if (row)
+		add_row(list, row);
+	else if (key == STANDARD_CODE)
 		report_code(list, number);
 	else
 		mode_list_add_unreadable(
@@ -69,7 +75,14 @@ static bool has_name(const struct video_mode *mode, const struct mode_name *name
 {
 	return mode->horizontal.active == name->width && mode->vertical.active == name->height &&
 	       mode->progressive != name->interlaced &&
-	       fabs(video_frame_rate(mode) * (name->interlaced ? 2 : 1) - name->rate_hz) < 1;
+	       fabs(video_frame_rate(mode) * (name->interlaced ? 2 : 1) - name->rate_hz) < 0.99;
+}
+
+bool standard_mode_has_name(enum standard_key key, unsigned number, const struct mode_name *name)
+{
+	const struct standard_mode *row = find_number(key, number);
+
+	return row && has_name(&row->mode, name);
 }
 
 /* Without a clock, the name stands for a standard timing, or an established timing I or II. */
@@ -77,7 +90,8 @@ void standard_mode_add_named(struct mode_list *list, const struct mode_name *nam
 {
 	for (size_t i = 0; i < standard_table_count; i++) {
 		const struct standard_mode *row = &standard_table[i];
-		const bool plain = row->code || (row->established && row->established <= 17);
+		const bool plain =
+			row->code || (row->established && row->established <= ESTABLISHED_COUNT);
 
 		if (has_name(&row->mode, name) &&
 		    (name->clock_khz > 0 ? has_clock(&row->mode, name->clock_khz) : plain)) {

@@ -99,6 +99,7 @@ void read_modeline(struct reading *reading)
 	const char *next = reading->at;
 
 	raw.clock_khz = clock_mhz * 1e3;
+	raw.end_missing = !pattern_matches(next, " (");
 	if (take_any(&next, modeline_ends, ARRAY_SIZE(modeline_ends))) {
 		mode_list_add(reading->list, &raw);
 		return;
