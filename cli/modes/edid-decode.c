@@ -91,9 +91,7 @@ void read_edid_timing(struct reading *reading)
 	raw.vertical[3] = round(n[LINE_KHZ] * 1e3 / n[RATE_HZ] * (raw.interlaced ? 2 : 1));
 	if (pattern_matches(reading->at, " Hfront")) {
 		read_details(reading, &raw);
-	} else if (!pattern_matches(reading->at, " Modeline") &&
-		   !pattern_matches(reading->at, " mode %q")) {
-		/* With -X or -F, the mode follows in another tool's format. */
+	} else {
 		raw.sync_unknown = !standard_mode_find_sync(&raw);
 		mode_list_add(reading->list, &raw);
 	}
@@ -146,7 +144,12 @@ void read_old_edid_vic(struct reading *reading)
 					.rate_hz = n[RATE_HZ],
 					.interlaced = n[INTERLACED] > 0 };
 
-	if (named ? standard_mode_has_name(key, code, &name) : !hdmi)
+	/* Some also drop the top bit of a VIC that they do not know. */
+	if (!named)
+		mode_list_add_unreadable(
+			reading->list,
+			"this edid-decode does not know the VIC; give the EDID itself");
+	else if (standard_mode_has_name(key, code, &name))
 		standard_mode_add(reading->list, key, code);
 	else if (hdmi && standard_mode_has_name(key, code + 1, &name))
 		standard_mode_add(reading->list, key, code + 1);

@@ -114,6 +114,9 @@ void read_xrandr(struct reading *reading)
 {
 	struct raw_mode raw = { .clock_khz = 0 };
 	double header[2] = { 0 };
+
+	reading_take(reading, "%s ", NULL);
+
 	const bool has_header = reading_take(reading, "(%x) %f MHz", header);
 
 	take_flags(reading, &raw);

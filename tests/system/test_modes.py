@@ -155,6 +155,7 @@ def test_a_cut_sample_never_gives_another_mode(check, name):
     (f"{MODETEST_HEADING}  1920x1080 60 {TIMINGS}\n{MODETEST_HEADING}", LOBBY),
     (f"{TEXTS['modetest']}CRTCs:\n  #0  -nan 0 0 0 0 0 0 0 0 0 flags: ; type: \n", LOBBY),
     (VIC_16, CEA),
+    (f'{VIC_16}  Modeline "1920x1080_60.00" {CEA}  +HSync +VSync', CEA),
     ("     1920x1080   60.000 Hz  16:9    67.500 kHz 148.500 MHz (VIC  16, native)", CEA),
     ("    VIC  16 1920x1080@60Hz 16:9 (native) HorFreq: 67500 Hz Clock: 148.500 MHz", CEA),
     ("Standard timings supported:\n  1920x1080@60Hz\n", CEA),
@@ -260,6 +261,7 @@ def test_a_mode_that_is_not_progressive_fails(check, name, old, new):
     (edid(changes={54: bytes(18)}), "lists no mode"),
     (b"\x89PNG\r\n\x1a\n\0\0\0", "neither text nor an EDID"),
     ("VIC 16 1280x720@60Hz", "not those of this VIC"),
+    ("VIC 90 Unknown mode (native)", "does not know the VIC"),
     ("", "is empty"),
     ("1920x1080\n", "has no mode"),
     (" " * (4 * 1024 * 1024 + 1), "limit of 4 MiB"),
@@ -289,6 +291,8 @@ def test_several_modes_are_each_judged(check):
                                               "  ok: 50.00 Hz, within all limits\n")
     text = MODETEST_HEADING + TEXTS["modetest"]
     for line, counts in ((f"  #1 1920x1080 60.00 {TIMINGS}", "0; not checked: 1"),
+                         ("  1920x1080 (0x52) 148.", "0; not checked: 1"),
+                         ("Modeline lobby 148.5", "0; not checked: 1"),
                          (f"  #1 1920x1080 30.00 {TIMINGS} 73920 flags: ;", "1; not checked: 0")):
         done = check(text + line)
         assert done.returncode == 1 and OK in done.stdout and "line 7)\n  - " in done.stdout
