@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "cli/capture/csv-label.h"
 #include "lib/base/text.h"
 
 /* The last lines of the head are rows of samples, so they tell the separator. */
@@ -147,6 +148,17 @@ static void find_rows_with_text(struct csv_head *head)
 	find_rows(head, ignored);
 }
 
+/* Its time is text, but it has a number next to that, and the label of the time above it. */
+static bool has_damaged_time(const struct csv_head *head, unsigned line)
+{
+	const unsigned column = head->first_column;
+
+	return label_parse(csv_head_cell(head, line, column)).kind == LABEL_OTHER &&
+	       label_parse(csv_head_cell(head, line - 1, column)).kind == LABEL_TIME &&
+	       cell_parse(csv_head_cell(head, line - 1, column + 1)).kind == CELL_TEXT &&
+	       cell_parse(csv_head_cell(head, line, column + 1)).kind == CELL_NUMBER;
+}
+
 /* Settings may stand beside the first rows. So may a damaged cell, which must not hide its row. */
 static void include_rows_above(struct csv_head *head)
 {
@@ -154,7 +166,7 @@ static void include_rows_above(struct csv_head *head)
 		const struct cell cell =
 			cell_parse(csv_head_cell(head, head->first_row - 1, head->first_column));
 
-		if (!cell_is_numeric(&cell))
+		if (!cell_is_numeric(&cell) && !has_damaged_time(head, head->first_row - 1))
 			return;
 		head->first_row--;
 	}

@@ -58,7 +58,7 @@ static void post(struct pwm_decoder *decoder, enum change_kind kind, int64_t at_
 		 int64_t before_ns, int64_t after_ns)
 {
 	rule_checker_post(decoder->checker,
-			  &(struct change){
+			  &(struct signal_change){
 				  .at_us = at_ns / NS_PER_US,
 				  .before_us = (before_ns + NS_PER_US - 1) / NS_PER_US,
 				  .after_us = (after_ns + NS_PER_US - 1) / NS_PER_US,

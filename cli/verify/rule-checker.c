@@ -95,7 +95,7 @@ static int64_t sample_us(const struct rule_checker *checker)
 }
 
 /* Checks the wait that ends with this change against the rule's minimum, or its maximum. */
-static void measure(struct rule_checker *checker, unsigned index, const struct change *to,
+static void measure(struct rule_checker *checker, unsigned index, const struct signal_change *to,
 		    bool maximum)
 {
 	const struct rule *rule = &checker->profile->rules[index];
@@ -110,7 +110,8 @@ static void measure(struct rule_checker *checker, unsigned index, const struct c
 		wait_us = MAX(wait_us, 0);
 	FOR_EACH_BIT(event, rule->from)
 		if (checker->history.last_us[event] == from_us)
-			uncertainty_us = maximum ? checker->last[event].after_us + to->before_us
+			uncertainty_us = maximum ? checker->last[event].after_us + to->before_us +
+							   to->lead_us
 						 : checker->last[event].before_us + to->after_us;
 	finding_note_margin(&checker->rules[index], to->at_us, (double)wait_us,
 			    (double)(maximum ? rule->max_us - wait_us
@@ -134,7 +135,7 @@ static bool is_overdue(const struct rule_checker *checker, unsigned index, int64
 
 /* A time-out runs from the output's rise until the input is good or the output falls again. */
 static void follow_timeout(struct rule_checker *checker, unsigned index,
-			   const struct change *change, event_set events)
+			   const struct signal_change *change, event_set events)
 {
 	const struct rule *rule = &checker->profile->rules[index];
 	const unsigned input = (unsigned)__builtin_ctzll(rule->to) / 2;
@@ -150,7 +151,7 @@ static void follow_timeout(struct rule_checker *checker, unsigned index,
 	}
 }
 
-static void record(struct rule_checker *checker, const struct change *change, event_set ends,
+static void record(struct rule_checker *checker, const struct signal_change *change, event_set ends,
 		   event_set starts)
 {
 	const uint64_t armed = checker->history.running_maximums;
@@ -188,7 +189,8 @@ static unsigned code_bit(const struct rule_checker *checker, unsigned signal)
 }
 
 /* A wait ends at a code's first edge and starts at its last. In standby, a code is a command. */
-static void record_code(struct rule_checker *checker, const struct change *change, event_set edge)
+static void record_code(struct rule_checker *checker, const struct signal_change *change,
+			event_set edge)
 {
 	const struct profile *profile = checker->profile;
 	const bool running = is_high(checker, profile->steps[profile->standby_steps - 1]);
@@ -205,7 +207,7 @@ static void record_code(struct rule_checker *checker, const struct change *chang
 	       events | (auto_blank ? BIT(EVENT_AUTO_BLANK) : 0));
 }
 
-static void record_edge(struct rule_checker *checker, const struct change *change)
+static void record_edge(struct rule_checker *checker, const struct signal_change *change)
 {
 	const struct profile *profile = checker->profile;
 	const signal_set bit = BIT(change->signal);
@@ -228,10 +230,10 @@ static void record_edge(struct rule_checker *checker, const struct change *chang
 
 /* Edges of two signals pass if, within their uncertainty, they may be simultaneous. */
 static void check_prerequisite(struct rule_checker *checker, unsigned signal,
-			       const struct change *change)
+			       const struct signal_change *change)
 {
 	struct prerequisite *prerequisite = &checker->prerequisites[signal];
-	const struct change *since = &prerequisite->since;
+	const struct signal_change *since = &prerequisite->since;
 
 	if (prerequisite->step < 0 ||
 	    ~checker->known & (BIT(signal) | BIT((unsigned)prerequisite->step)))
@@ -244,7 +246,7 @@ static void check_prerequisite(struct rule_checker *checker, unsigned signal,
 	else if (!unmet && prerequisite->unmet)
 		finding_note_verdict(&prerequisite->finding, since->at_us,
 				     since->signal != change->signal &&
-					     change->at_us - change->before_us <=
+					     change->at_us - change->before_us - change->lead_us <=
 						     since->at_us + since->after_us);
 	else if (!unmet && is_high(checker, signal) &&
 		 (change->signal == signal || prerequisite->finding.count == 0))
@@ -269,7 +271,7 @@ static void end_maximums(struct rule_checker *checker, event_set events, int64_t
 		if (!((rule->from | rule->to) & events))
 			continue;
 		if (has_end_signal(checker, index) && is_overdue(checker, index, now_us))
-			measure(checker, index, &(struct change){ .at_us = now_us }, true);
+			measure(checker, index, &(struct signal_change){ .at_us = now_us }, true);
 		checker->history.running_maximums &= ~BIT(index);
 		checker->running_timeouts &= ~BIT(index);
 	}
@@ -291,7 +293,7 @@ static void forget(struct rule_checker *checker, unsigned lost, int64_t now_us)
 	checker->code.value &= ~code_bit(checker, lost);
 }
 
-static void apply(struct rule_checker *checker, const struct change *change)
+static void apply(struct rule_checker *checker, const struct signal_change *change)
 {
 	if (change->kind == CHANGE_LOST) {
 		forget(checker, change->signal, change->at_us);
@@ -310,7 +312,7 @@ static void apply(struct rule_checker *checker, const struct change *change)
 
 /* Where 0 % is legal, a PWM that stops while the backlight is on is a change of duty. It counts as
  * "pwm off" only if the backlight is switched before the PWM starts again. */
-static void check_change(struct rule_checker *checker, struct change change)
+static void check_change(struct rule_checker *checker, struct signal_change change)
 {
 	const bool dims = checker->profile->signals[change.signal].kind == SIGNAL_PWM;
 
@@ -345,8 +347,8 @@ static int rank_of(const struct profile *profile, unsigned signal)
 }
 
 /* Changes in one sample are taken in the order of the profile's sequence. */
-static bool comes_before(const struct rule_checker *checker, const struct change *a,
-			 const struct change *b)
+static bool comes_before(const struct rule_checker *checker, const struct signal_change *a,
+			 const struct signal_change *b)
 {
 	if (a->at_us != b->at_us)
 		return a->at_us < b->at_us;
@@ -360,12 +362,12 @@ static bool comes_before(const struct rule_checker *checker, const struct change
 	return a->kind == CHANGE_FALL ? distance < 0 : distance > 0;
 }
 
-static struct change *queue_at(struct rule_checker *checker, size_t index)
+static struct signal_change *queue_at(struct rule_checker *checker, size_t index)
 {
 	return &checker->queue[(checker->queue_head + index) % RULE_CHECKER_QUEUE_SIZE];
 }
 
-void rule_checker_post(struct rule_checker *checker, const struct change *change)
+void rule_checker_post(struct rule_checker *checker, const struct signal_change *change)
 {
 	size_t index = checker->queue_count;
 

@@ -16,9 +16,10 @@ enum change_kind {
 	CHANGE_RISE,
 };
 
-struct change {
+struct signal_change {
 	int64_t at_us;
 	int64_t before_us, after_us; /* its uncertainty, without that of sampling */
+	int64_t lead_us; /* a rail that falls slowly was switched off this much earlier */
 	unsigned signal;
 	enum change_kind kind;
 };
@@ -27,7 +28,7 @@ struct change {
 struct prerequisite {
 	int step; /* that step's signal, or -ENOENT */
 	bool unmet;
-	struct change since;
+	struct signal_change since;
 	struct finding finding;
 };
 
@@ -51,14 +52,14 @@ struct rule_checker {
 	struct history history;
 	signal_set known;
 	uint64_t running_timeouts; /* a bit for each rule whose ready input is still awaited */
-	struct change last[EVENT_COUNT];
+	struct signal_change last[EVENT_COUNT];
 	struct pin_code code;
 	int64_t earlier_auto_blank_us;
 	bool at_zero_duty; /* the PWM stopped while lit, where 0 % is legal */
-	struct change zero_duty_change;
+	struct signal_change zero_duty_change;
 
 	/* The PWM's changes are recognised late, so all changes are queued, by time. */
-	struct change queue[RULE_CHECKER_QUEUE_SIZE];
+	struct signal_change queue[RULE_CHECKER_QUEUE_SIZE];
 	size_t queue_head, queue_count;
 	bool overflowed; /* a change was lost, so the findings are invalid */
 };
@@ -66,7 +67,7 @@ struct rule_checker {
 void rule_checker_init(struct rule_checker *checker, const struct profile *profile,
 		       signal_set captured);
 
-void rule_checker_post(struct rule_checker *checker, const struct change *change);
+void rule_checker_post(struct rule_checker *checker, const struct signal_change *change);
 void rule_checker_note_duty(struct rule_checker *checker, int64_t at_us, double duty,
 			    double uncertainty);
 

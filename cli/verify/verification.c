@@ -8,6 +8,9 @@
 /* A file that gives no rate may still print its times more finely than they were sampled. */
 #define UNKNOWN_SAMPLE_NS 1000
 
+/* A straight or an exponential fall starts at most this many times its 90-50 % time before 50 %. */
+#define FALL_LEAD 1.3
+
 static int want_channels(void *context, const struct capture *capture, uint64_t *wanted,
 			 struct error *error)
 {
@@ -133,10 +136,19 @@ static bool is_pwm(const struct verification *verification, unsigned signal)
 	return verification->config.profile.signals[signal].kind == SIGNAL_PWM;
 }
 
+static int64_t fall_lead_us(const struct verification *verification, unsigned signal, int64_t at_ns)
+{
+	const int64_t falling_ns = MAX(at_ns - verification->probes[signal].sag_ns, 0);
+	const bool rail = verification->config.profile.signals[signal].supply_volts > 0 &&
+			  !verification_hides_edges(verification, signal);
+
+	return !rail ? 0 : (int64_t)(FALL_LEAD * (double)falling_ns / NS_PER_US);
+}
+
 static void set_level(struct verification *verification, unsigned signal, int64_t at_ns, bool high)
 {
 	struct probe *probe = &verification->probes[signal];
-	struct change change = { .at_us = at_ns / NS_PER_US, .signal = signal };
+	struct signal_change change = { .at_us = at_ns / NS_PER_US, .signal = signal };
 
 	if (probe->begun && high == probe->high)
 		return;
@@ -144,6 +156,8 @@ static void set_level(struct verification *verification, unsigned signal, int64_
 		change.kind = high ? CHANGE_RISE : CHANGE_FALL;
 	else
 		change.kind = high ? CHANGE_STARTS_HIGH : CHANGE_STARTS_LOW;
+	if (change.kind == CHANGE_FALL)
+		change.lead_us = fall_lead_us(verification, signal, at_ns);
 	probe->begun = true;
 	probe->high = high;
 	if (is_pwm(verification, signal)) {
@@ -163,9 +177,10 @@ static void start_gap(struct verification *verification, unsigned signal, int64_
 		return;
 	if (is_pwm(verification, signal))
 		pwm_decoder_finish(&verification->decoder);
-	rule_checker_post(&verification->checker, &(struct change){ .at_us = at_ns / NS_PER_US,
-								    .signal = signal,
-								    .kind = CHANGE_LOST });
+	rule_checker_post(&verification->checker,
+			  &(struct signal_change){ .at_us = at_ns / NS_PER_US,
+						   .signal = signal,
+						   .kind = CHANGE_LOST });
 	probe->comparator = (struct comparator){ 0 };
 	probe->begun = false;
 	probe->lost = true;
@@ -198,7 +213,12 @@ static int check_value(struct verification *verification, unsigned signal,
 	const bool inverted = !!(map->inverted & BIT(signal)) != good_low;
 	struct probe *probe = &verification->probes[signal];
 	int64_t at_ns = sample->at_ns;
+	const bool full =
+		sample->value >= probe->levels.high - (probe->levels.high - probe->levels.low) / 10;
 
+	if (probe->full || !probe->begun)
+		probe->sag_ns = at_ns;
+	probe->full = full;
 	if (map->by_duty & BIT(signal)) {
 		if (sample->value < 0 || sample->value > 1)
 			return error_set(error, -ERANGE, "%s is %g; a duty is 0 to 1",

@@ -26,6 +26,8 @@ struct probe {
 	bool begun, high; /* as the checker knows it */
 	bool lost;        /* in a gap */
 	int64_t lost_ns;
+	bool full;      /* above 90 % of its swing */
+	int64_t sag_ns; /* the first sample below that */
 };
 
 /* Zero it, and set the config and the map. */

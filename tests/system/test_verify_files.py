@@ -39,7 +39,8 @@ def test_each_sample_holds_the_legal_cycle(name):
     report = sample_report(name)
     expected = {"T4": 1160} if name == "volts-side-preamble.csv" else CYCLE_MS
     assert report["ok"] and not report["seconds_assumed"]
-    assert expected.items() <= {check["label"]: check["worst"] for check in report["checks"]}.items()
+    worst = {check["label"]: check["worst"] for check in report["checks"]}
+    assert expected.items() <= worst.items()
 
 
 def quoted(text):
@@ -81,7 +82,8 @@ LATE = [(100_000, "vcc", 1), (120_000, "video", 1), (300_000, "video", 0), (800_
 
 # The lines above the samples, and a row. n counts the samples, which are 2 ms apart.
 LAYOUTS = {
-    "units below names": ("x-axis,1,2\nsecond,Volt,Volt\n-2E-03,,", "{s:+E},{a:+E},{b:+E}", "1", "2"),
+    "units below names": ("x-axis,1,2\nsecond,Volt,Volt\n-2E-03,,",
+                          "{s:+E},{a:+E},{b:+E}", "1", "2"),
     "no time": ("CH1V,CH2V,t0 =-1.0e-02, tInc = 2.0e-03,", "{a:e},{b:e},,", "CH1", "CH2"),
     "no index": ("CH1,CH2,Start,Increment,\nVolt,Volt,-1e-2,2e-03", "{a},{b},", "CH1", "CH2"),
     "unit of the screen": ("Sample Interval,CH1:0.002 CH2:0.002\nHorizontal Units,ms\n"
@@ -113,7 +115,8 @@ def test_each_layout_shows_the_breach(layout):
     done = verify("\n".join([head, *lines]), "--json", "--map", f"vcc={vcc},video={video}")
     report = json.loads(done.stdout or pytest.fail(done.stderr))
     found = {check["label"]: check for check in report["checks"]}
-    assert having(found, "fail") == {"T3"} and (found["T2"]["worst"], found["T3"]["worst"]) == (20, 500)
+    assert having(found, "fail") == {"T3"}
+    assert (found["T2"]["worst"], found["T3"]["worst"]) == (20, 500)
     assert report["sample_us"] == 2000
     assert report["levels"]["vcc"]["high_v"] == pytest.approx(12, abs=0.05)
     assert report["levels"]["video"]["high_v"] == pytest.approx(3.3, abs=0.05)
@@ -150,7 +153,7 @@ def test_an_uncertain_time_base_stops_until_the_unit_is_given(label):
 
 
 def test_times_that_contradict_the_stated_interval_are_not_guessed():
-    done = verify("Sample Interval,0.001\nTIME,vcc\n" + "".join(f"{n / 1 + .5},0\n" for n in range(99)))
+    done = verify("Sample Interval,0.001\nTIME,vcc\n" + "".join(f"{n}.5,0\n" for n in range(99)))
     assert done.returncode == 1 and "no known unit" in done.stderr
 
 
@@ -161,6 +164,7 @@ def test_the_report_says_when_it_assumes_seconds():
 
 @pytest.mark.parametrize("text, says", [
     ("Time [s],vcc\n0,oops\n1,0\n2,1\n", 'line 2: vcc is "oops"'),
+    ("Time [s],vcc\n#N/A,0\n1,0\n2,1\n", 'line 2: "#N/A" is no time'),
     ("Time [s],vcc,video\n0,0,0\n0,5,1,0\n", "line 3: it has 4 columns, not 3"),
     ("Time [s],vcc,video\n0,0,0\n,1,0\n", 'line 3: "" is no time'),
     ("Time [s],vcc-Digital,vcc-Analog\n0,0,0\n", "several channels"),
@@ -196,9 +200,10 @@ def test_a_long_file_shows_progress_only_on_a_terminal(folder):
     (folder / "long.csv").write_text(csv(cycle()[:2]) + "9.000000000000,1,1,0,0,0\n" * 100_000)
     assert verify_file(folder / "long.csv").stderr == ""
     ours, theirs = pty.openpty()
-    with subprocess.Popen([harness.PANELCTL, "verify", "--profile-dir", harness.PROFILE_DIR,
-                           "--model", MODEL, folder / "long.csv"], stdout=subprocess.DEVNULL,
-                          stderr=theirs, env=harness.environment()), open(ours, "rb", 0) as terminal:
+    with open(ours, "rb", 0) as terminal, subprocess.Popen(
+            [harness.PANELCTL, "verify", "--profile-dir", harness.PROFILE_DIR, "--model", MODEL,
+             folder / "long.csv"], stdout=subprocess.DEVNULL, stderr=theirs,
+            env=harness.environment()):
         os.close(theirs)
         shown = b""
         while not shown.endswith(b"  \r"):

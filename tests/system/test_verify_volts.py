@@ -44,6 +44,21 @@ def test_a_slow_edge_keeps_its_place_among_faster_ones():
     assert not having(found, "fail") and found["T2"]["worst"] == pytest.approx(12, abs=0.2)
 
 
+@pytest.mark.parametrize("late_us, failed", [(0, set()), (15_000, {"vbl only while video is on"})])
+def test_rails_may_fall_slowly_once_they_are_switched_off(late_us, failed):
+    edges = [(t_us + late_us * ((name, level) == ("vbl", 0)), name, level)
+             for t_us, name, level in STEADY_CYCLE]
+    text = scope_csv(edges, 1000, ("vcc", "video", "vbl"), ramps_us={"vbl": 50_000, "vcc": 2000})
+    assert having(checks(text), "fail") == failed
+
+
+@pytest.mark.parametrize("ms, result", [(40, "pass"), (70, "fail")])
+def test_a_maximum_ends_when_a_rail_starts_to_fall(ms, result):
+    edges = [(0, "vcc", 1), (0, "video", 1), (900_000, "video", 0), (900_000 + 1000 * ms, "vcc", 0)]
+    text = scope_csv(edges, 1000, ("vcc", "video"), ramps_us={"vcc": 200_000}, tail_us=500_000)
+    assert checks(text)["T3"]["result"] == result
+
+
 @pytest.mark.parametrize("option", ["vcc=10.8", "1.65,VCC=10800mV"])
 def test_an_option_sets_the_threshold(option):
     edges = [(100_000, "vcc", 1), (125_000, "video", 1)]

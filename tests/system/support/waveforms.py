@@ -78,7 +78,8 @@ def vcd(edges, names=ORDER, timescale="1 us", ticks_per_us=1):
 VOLTS = {"vcc": 12, "video": 3.3, "vbl": 24, "pwm": 3.3, "blon": 3.3}
 
 
-def scope_rows(edges, step_us, names=ORDER, ramps_us=None, noise=0.04, volts=VOLTS, tail_us=200_000):
+def scope_rows(edges, step_us, names=ORDER, ramps_us=None, noise=0.04, volts=VOLTS,
+               tail_us=200_000):
     """Yields (t_us, volts) for each sample. A ramp is straight, and starts at its edge."""
     rng, ramps_us = random.Random(1), ramps_us or {}
     todo = sorted(edges, key=lambda edge: edge[0], reverse=True)
