@@ -47,22 +47,29 @@ libcommon_a_SOURCES = \
 	lib/config/profile-rules.c lib/config/profile-rules.h \
 	lib/config/profile-signals.c lib/config/profile-signals.h \
 	lib/config/profile-video.c lib/config/profile-video.h \
+	lib/config/rules.h \
 	lib/config/rules-chains.c lib/config/rules-chains.h \
 	lib/config/rules-consistency.c \
 	lib/config/rules-enforcement.c \
-	lib/config/rules.h \
+	lib/config/schedule-comment.c lib/config/schedule-comment.h \
 	lib/config/wiring.c lib/config/wiring.h \
 	lib/model/config.c lib/model/config.h \
 	lib/model/dimming.c lib/model/dimming.h \
 	lib/model/modeline.c lib/model/modeline.h \
 	lib/model/policy-config.h \
 	lib/model/profile.c lib/model/profile.h \
-	lib/model/schedule-text.c lib/model/schedule-text.h \
 	lib/model/schedule.c lib/model/schedule.h \
+	lib/model/schedule-days.c lib/model/schedule-days.h \
+	lib/model/schedule-days-text.c lib/model/schedule-days-text.h \
+	lib/model/schedule-rules.c lib/model/schedule-rules.h \
+	lib/model/schedule-scan.c lib/model/schedule-scan.h \
+	lib/model/schedule-text.c lib/model/schedule-text.h \
+	lib/model/schedule-window-text.c lib/model/schedule-window-text.h \
 	lib/model/serial.c lib/model/serial.h \
 	lib/model/setting.h \
 	lib/model/settings.c lib/model/settings.h \
 	lib/model/status.h \
+	lib/model/sun.c lib/model/sun.h \
 	lib/model/video.c lib/model/video.h \
 	lib/mqtt/client.c lib/mqtt/client.h \
 	lib/mqtt/failure.c lib/mqtt/failure.h \
@@ -416,6 +423,8 @@ check_PROGRAMS = \
 	tests/unit/test-protocol \
 	tests/unit/test-random-profiles \
 	tests/unit/test-rules \
+	tests/unit/test-schedule-rules \
+	tests/unit/test-schedule-sun \
 	tests/unit/test-schedule-text \
 	tests/unit/test-schedule-year \
 	tests/unit/test-sensor \

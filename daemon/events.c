@@ -14,6 +14,7 @@ enum warning {
 	WARNING_CAP,
 	WARNING_COLD,
 	WARNING_CLOCK,
+	WARNING_LOCATION,
 	WARNING_REST,
 	WARNING_SENSOR, /* and one more for each further sensor */
 	WARNING_COUNT = WARNING_SENSOR + SENSOR_COUNT,
@@ -30,6 +31,8 @@ static const struct {
 			   "it is no longer cold" },
 	[WARNING_CLOCK] = { "clock", CONTROL_CLOCK_UNSET,
 			    "the schedule no longer waits for the clock" },
+	[WARNING_LOCATION] = { "location", CONTROL_NO_LOCATION,
+			       "the schedule no longer waits for a location" },
 	[WARNING_REST] = { "rest",
 			   "the panel has been lit for long without a rest, and a still picture "
 			   "may stick; turn it off for a while",
@@ -115,6 +118,7 @@ static void report_warnings(struct events *events, const struct control_status *
 		[WARNING_CAP] = sensors->brightness_cap < BRIGHTNESS_MAX,
 		[WARNING_COLD] = sensors->cold,
 		[WARNING_CLOCK] = control->schedule_state == SCHEDULE_STATE_CLOCK_UNSET,
+		[WARNING_LOCATION] = control->schedule_state == SCHEDULE_STATE_NO_LOCATION,
 		[WARNING_REST] = needs_rest,
 	};
 

@@ -86,10 +86,27 @@ static void start_reading(struct reload *reload)
 	}
 }
 
+/* A stored schedule must not lose the location that it runs by. */
+static int check_stored_schedule(struct reload *reload)
+{
+	struct panel_status status;
+
+	panel_describe(reload->setup.panel, &status);
+	if (!status.control.schedule_is_stored || !reload->setup.config->policy.location.known ||
+	    !schedule_lacks_location(status.control.schedule, &reload->other->policy.location))
+		return 0;
+	return error_set(
+		&reload->error, -EINVAL,
+		"the stored schedule has sunrise or sunset; keep latitude and longitude in "
+		"[schedule], or first run \"panelctl schedule reset\"");
+}
+
 static void on_read(void *data)
 {
 	struct reload *reload = data;
 
+	if (reload->result == 0)
+		reload->result = check_stored_schedule(reload);
 	if (reload->result < 0) {
 		finish(reload);
 		return;

@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <stdlib.h>
+#include <string.h>
 #include <time.h>
 
 #include "lib/base/text.h"
@@ -19,6 +20,24 @@ json_t *schedule_to_json(const struct schedule *schedule)
 	return lines;
 }
 
+/* Pasted text may hold several lines, and empty ones between them. */
+static int add_lines(struct schedule *schedule, const char *text, struct error *error)
+{
+	do {
+		char line[SCHEDULE_LINE_MAX_BYTES + 2]; /* so that a longer one is still too long */
+
+		text += strspn(text, " \t\r\n");
+
+		const size_t length = strcspn(text, "\r\n");
+
+		text_copy(line, MIN(sizeof(line), length + 1), text);
+		if (schedule_add_line(schedule, line, error) < 0)
+			return -EINVAL;
+		text += length;
+	} while (text[strspn(text, " \t\r\n")]);
+	return 0;
+}
+
 int schedule_from_json(struct schedule *schedule, const json_t *lines, struct error *error)
 {
 	static const char shape[] =
@@ -32,7 +51,7 @@ int schedule_from_json(struct schedule *schedule, const json_t *lines, struct er
 
 		if (!line)
 			return error_set(error, -EINVAL, shape);
-		if (schedule_add_line(schedule, line, error) < 0)
+		if (add_lines(schedule, line, error) < 0)
 			return error_prefix(error, -EINVAL, "line %zu", i + 1);
 	}
 	return 0;

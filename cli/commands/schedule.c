@@ -47,6 +47,12 @@ static void show_schedule(json_t *result)
 		output_line("The clock is not set, so the last state holds.");
 		return;
 	}
+	if (strcmp(state, "no_location") == 0) {
+		output_line(
+			"It waits for latitude and longitude in the config's [schedule], so the "
+			"last state holds.");
+		return;
+	}
 	if (strcmp(state, "overridden") == 0)
 		output_line(
 			"A command overrides it until the next change, or \"panelctl resume\".");

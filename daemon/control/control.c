@@ -98,7 +98,8 @@ static bool is_automatic(const struct control *control, const struct config *con
  * A clock that is behind that date, as after a boot with no RTC, leaves the date alone.
  */
 static void expire(struct last_command *command, const struct schedule *schedule,
-		   enum schedule_change change, int64_t checked_s, int64_t time_s)
+		   const struct location *location, enum schedule_change change, int64_t checked_s,
+		   int64_t time_s)
 {
 	if (!command->claim.holds)
 		return;
@@ -111,18 +112,18 @@ static void expire(struct last_command *command, const struct schedule *schedule
 				       ? checked_s
 				       : MAX(command->since_s, time_s - LOOK_BACK_S);
 
-	if (schedule_next_change(schedule, change, from_s, time_s) != NEVER)
+	if (schedule_next_change(schedule, location, change, from_s, time_s) != NEVER)
 		command->claim.holds = false;
 }
 
-static struct schedule_claim claim_of(const struct schedule *schedule, enum power outside,
-				      int64_t time_s)
+static struct schedule_claim claim_of(const struct schedule *schedule,
+				      const struct policy_config *policy, int64_t time_s)
 {
-	const struct verdict verdict = schedule_at(schedule, time_s);
+	const struct verdict verdict = schedule_at(schedule, &policy->location, time_s);
 
 	return (struct schedule_claim){
 		.kind = schedule_has_windows(schedule) ? SCHEDULE_SETS : SCHEDULE_LIMITS,
-		.power = verdict.on ? POWER_ON : outside,
+		.power = verdict.on ? POWER_ON : policy->outside,
 		.brightness = verdict.brightness,
 	};
 }
@@ -130,6 +131,7 @@ static struct schedule_claim claim_of(const struct schedule *schedule, enum powe
 void control_set_time(struct control *control, const struct config *config, int64_t time_s)
 {
 	const struct schedule *schedule = schedule_of(control, config);
+	const struct location *location = &config->policy.location;
 	struct control_state *state = &control->state;
 	const int64_t checked_s = control->time_s;
 
@@ -139,13 +141,14 @@ void control_set_time(struct control *control, const struct config *config, int6
 	control->next_change_s = NEVER;
 	control->schedule =
 		(struct schedule_claim){ .kind = schedule->count ? SCHEDULE_WAITS : SCHEDULE_NONE };
-	if (time_s < CLOCK_SET_FROM_S || schedule->count == 0)
+	if (time_s < CLOCK_SET_FROM_S || schedule->count == 0 ||
+	    schedule_lacks_location(schedule, location))
 		return;
-	expire(&state->power, schedule, CHANGE_OF_POWER, checked_s, time_s);
-	expire(&state->brightness, schedule, CHANGE_ANY, checked_s, time_s);
-	control->schedule = claim_of(schedule, config->policy.outside, time_s);
-	control->next_change_s =
-		schedule_next_change(schedule, CHANGE_ANY, time_s, time_s + SCHEDULE_HORIZON_S);
+	expire(&state->power, schedule, location, CHANGE_OF_POWER, checked_s, time_s);
+	expire(&state->brightness, schedule, location, CHANGE_ANY, checked_s, time_s);
+	control->schedule = claim_of(schedule, &config->policy, time_s);
+	control->next_change_s = schedule_next_change(schedule, location, CHANGE_ANY, time_s,
+						      time_s + SCHEDULE_HORIZON_S);
 }
 
 static void end_commands(struct control *control)
@@ -344,12 +347,16 @@ const struct settings *control_settings(const struct control *control)
 	return &control->state.settings;
 }
 
-static enum schedule_state schedule_state_of(const struct control *control)
+static enum schedule_state schedule_state_of(const struct control *control,
+					     const struct config *config)
 {
 	if (control->schedule.kind == SCHEDULE_NONE)
 		return SCHEDULE_STATE_NONE;
 	if (control->schedule.kind == SCHEDULE_WAITS)
-		return SCHEDULE_STATE_CLOCK_UNSET;
+		return schedule_lacks_location(schedule_of(control, config),
+					       &config->policy.location)
+			       ? SCHEDULE_STATE_NO_LOCATION
+			       : SCHEDULE_STATE_CLOCK_UNSET;
 	return control->state.power.claim.holds || control->state.brightness.claim.holds
 		       ? SCHEDULE_STATE_OVERRIDDEN
 		       : SCHEDULE_STATE_ACTIVE;
@@ -364,7 +371,7 @@ void control_describe(const struct control *control, const struct config *config
 		.schedule = schedule_of(control, config),
 		.schedule_is_stored = control->state.has_schedule,
 		.clock_set = control->time_s >= CLOCK_SET_FROM_S,
-		.schedule_state = schedule_state_of(control),
+		.schedule_state = schedule_state_of(control, config),
 		.next_change_s = control->next_change_s,
 	};
 	sensors_describe(&control->sensors, config, &status->sensors);

@@ -14,6 +14,10 @@
 	"a temperature is past the module's limit, so the panel stays off until it has cooled"
 #define CONTROL_HEAT_CAP "a temperature is near the module's limit, so the brightness is capped"
 #define CONTROL_CLOCK_UNSET "the clock is not set, so the schedule waits and the last state holds"
+#define CONTROL_NO_LOCATION                                                                   \
+	"the stored schedule has sunrise or sunset, so it waits for a location and the last " \
+	"state "                                                                              \
+	"holds; add latitude and longitude to the config's [schedule], or set another schedule"
 
 /* A person's last command for the power, or for the brightness. */
 struct last_command {
@@ -43,6 +47,7 @@ enum schedule_state {
 	SCHEDULE_STATE_ACTIVE,
 	SCHEDULE_STATE_OVERRIDDEN,
 	SCHEDULE_STATE_CLOCK_UNSET,
+	SCHEDULE_STATE_NO_LOCATION,
 };
 
 struct control_status {

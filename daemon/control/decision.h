@@ -46,7 +46,7 @@ struct person_claim {
 struct schedule_claim {
 	enum {
 		SCHEDULE_NONE,
-		SCHEDULE_WAITS,  /* for the clock to be set */
+		SCHEDULE_WAITS,  /* for the clock to be set, or for a location */
 		SCHEDULE_SETS,   /* the power */
 		SCHEDULE_LIMITS, /* it has only days off, so `power` is the highest that it allows
 				  */

@@ -47,6 +47,9 @@ static int apply(struct orders *orders, struct order *order, struct error *error
 
 	if (api_config(orders->api)->mqtt.read_only)
 		return method_refuse_read_only(error);
+	if (schedule_check_location(&order->schedule, &api_config(orders->api)->policy.location,
+				    error) < 0)
+		return -EINVAL;
 	if (!order->has_stagger)
 		order->change.stagger_us = api_config(orders->api)->stagger_us;
 	order->all.stagger_us = order->change.stagger_us;

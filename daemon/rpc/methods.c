@@ -157,9 +157,12 @@ static int method_schedule_get(struct call *call, struct error *error)
 static int method_schedule_set(struct call *call, struct error *error)
 {
 	const json_t *lines = json_object_get(call->params, "schedule");
-	struct schedule schedule;
-	const int r = json_is_null(lines) ? 0 : schedule_from_json(&schedule, lines, error);
+	struct schedule schedule = { .count = 0 };
+	int r = json_is_null(lines) ? 0 : schedule_from_json(&schedule, lines, error);
 
+	if (r == 0)
+		r = schedule_check_location(&schedule, &api_config(call->api)->policy.location,
+					    error);
 	if (r < 0)
 		return r;
 	panel_set_schedule(host_of(call)->panel, json_is_null(lines) ? NULL : &schedule);

@@ -23,6 +23,8 @@ struct problem problem_find(const struct panel_status *panel, const struct mqtt_
 		{ "heat", when(sensors->brightness_cap < BRIGHTNESS_MAX, CONTROL_HEAT_CAP) },
 		{ "clock", when(panel->control.schedule_state == SCHEDULE_STATE_CLOCK_UNSET,
 				CONTROL_CLOCK_UNSET) },
+		{ "location", when(panel->control.schedule_state == SCHEDULE_STATE_NO_LOCATION,
+				   CONTROL_NO_LOCATION) },
 		{ "i2c", panel->bus_problem },
 		{ "sensor", sensors->readings[SENSOR_LIGHT].problem },
 		{ "storage", storage_error },

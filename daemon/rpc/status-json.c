@@ -36,6 +36,7 @@ static const char *const schedule_states[] = {
 	[SCHEDULE_STATE_ACTIVE] = "active",
 	[SCHEDULE_STATE_OVERRIDDEN] = "overridden",
 	[SCHEDULE_STATE_CLOCK_UNSET] = "clock_unset",
+	[SCHEDULE_STATE_NO_LOCATION] = "no_location",
 };
 
 static void add_settings(struct buffer *out, const struct config *config,
@@ -231,16 +232,18 @@ json_t *event_to_json(const struct panel_event *event)
 			 "message", event->message);
 }
 
-static json_t *upcoming_changes(const struct schedule *schedule, enum power outside, int64_t time_s)
+static json_t *upcoming_changes(const struct schedule *schedule, const struct policy_config *policy,
+				int64_t time_s)
 {
 	const int64_t until_s = time_s + SCHEDULE_HORIZON_S;
 	json_t *changes = json_array();
 
 	while (json_array_size(changes) < UPCOMING_CHANGES &&
-	       (time_s = schedule_next_change(schedule, CHANGE_ANY, time_s, until_s)) != NEVER) {
-		const struct verdict verdict = schedule_at(schedule, time_s);
-		const char *power = setting_value_name(SETTING_POWER,
-						       (int32_t)(verdict.on ? POWER_ON : outside));
+	       (time_s = schedule_next_change(schedule, &policy->location, CHANGE_ANY, time_s,
+					      until_s)) != NEVER) {
+		const struct verdict verdict = schedule_at(schedule, &policy->location, time_s);
+		const char *power = setting_value_name(
+			SETTING_POWER, (int32_t)(verdict.on ? POWER_ON : policy->outside));
 
 		json_array_append_new(
 			changes, json_pack("{s:o,s:s,s:o}", "time", time_to_json(time_s), "power",
@@ -258,11 +261,11 @@ json_t *schedule_report(const struct panel *panel, int64_t time_s)
 	panel_describe(panel, &status);
 
 	const struct control_status *control = &status.control;
-	return json_pack("{s:o,s:s,s:s,s:o}", "schedule", schedule_to_json(control->schedule),
-			 "source", control->schedule_is_stored ? "stored" : "config", "state",
-			 schedule_states[control->schedule_state], "upcoming",
-			 control->clock_set
-				 ? upcoming_changes(control->schedule,
-						    panel_config(panel)->policy.outside, time_s)
-				 : json_array());
+	return json_pack(
+		"{s:o,s:s,s:s,s:o}", "schedule", schedule_to_json(control->schedule), "source",
+		control->schedule_is_stored ? "stored" : "config", "state",
+		schedule_states[control->schedule_state], "upcoming",
+		control->clock_set && control->schedule_state != SCHEDULE_STATE_NO_LOCATION
+			? upcoming_changes(control->schedule, &panel_config(panel)->policy, time_s)
+			: json_array());
 }

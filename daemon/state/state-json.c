@@ -297,7 +297,7 @@ static bool read_schedule(struct state *state, const json_t *lines)
 	for (size_t i = 0; i < json_array_size(lines); i++) {
 		const char *line = json_string_value(json_array_get(lines, i));
 
-		whole &= line && schedule_add_line(&control->schedule, line, &ignored) == 0;
+		whole &= line && schedule_add_line_in_use(&control->schedule, line, &ignored) == 0;
 	}
 	control->has_schedule = whole || control->schedule.count > 0;
 	return whole;

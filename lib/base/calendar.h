@@ -29,3 +29,20 @@ static inline unsigned calendar_weekday(int32_t day)
 {
 	return (unsigned)((day % 7 + 10) % 7);
 }
+
+struct calendar_date {
+	int year, month, day;
+};
+
+/* The inverse of calendar_day. */
+static inline struct calendar_date calendar_date_of(int32_t day)
+{
+	int year = 1969 + day / 366;
+	int month = 1;
+
+	while (calendar_day(year + 1, 1, 1) <= day)
+		year++;
+	while (month < 12 && calendar_day(year, month + 1, 1) <= day)
+		month++;
+	return (struct calendar_date){ year, month, day - calendar_day(year, month, 1) + 1 };
+}

@@ -244,6 +244,21 @@ int ini_value(const struct ini_entry *entry, enum ini_style style, char value[IN
 	return 0;
 }
 
+const char *ini_comment(const struct ini_entry *entry, enum ini_style style)
+{
+	const char *raw = entry->raw;
+	struct error ignored;
+	size_t length = 0;
+
+	while (strncmp(raw, "\xc2\xa0", 2) == 0)
+		raw += 2 + strspn(raw + 2, BLANKS);
+	if (raw[0] != '"' && raw[0] != '\'')
+		unquoted_length(raw, style, &length, &ignored);
+	else if (quoted_length(raw, style, &length, &ignored) == 0)
+		length += 2;
+	return raw + length + strspn(raw + length, BLANKS);
+}
+
 int ini_prefix_error(const struct ini *ini, const struct ini_entry *entry, int code,
 		     struct error *error)
 {

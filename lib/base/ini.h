@@ -22,6 +22,7 @@ struct ini {
 	char *text;
 	struct ini_entry *entries;
 	unsigned count;
+	bool in_use; /* an earlier release may have taken it, so unclear text is not refused */
 };
 
 /* When a '#' or ';' in an unquoted value starts a comment. */
@@ -45,6 +46,9 @@ const struct ini_entry *ini_find(const struct ini *ini, const char *section, con
 /* The value without quotes or comment. */
 int ini_value(const struct ini_entry *entry, enum ini_style style, char value[INI_VALUE_SIZE],
 	      struct error *error);
+
+/* All from the '#' or ';' that ends the value, or "". Call it only if ini_value has succeeded. */
+const char *ini_comment(const struct ini_entry *entry, enum ini_style style);
 
 /* Puts the file, line and key before the text of the error. Returns the code. */
 int ini_prefix_error(const struct ini *ini, const struct ini_entry *entry, int code,

@@ -1,5 +1,6 @@
 #include "lib/base/keys.h"
 
+#include <ctype.h>
 #include <errno.h>
 #include <math.h>
 #include <string.h>
@@ -92,11 +93,19 @@ static int apply_entry(const struct key *key, const struct ini *ini, const struc
 		       void *target, struct error *error)
 {
 	char value[INI_VALUE_SIZE];
-	const struct assignment assignment = { key,    entry->key,
-					       value,  (char *)target + key->offset,
-					       target, ini->path };
 	int r = ini_value(entry, key->style, value, error);
+	const char *comment = r == 0 ? ini_comment(entry, key->style) : "";
+	const struct assignment assignment = {
+		key,    entry->key, value,   (char *)target + key->offset,
+		target, ini->path,  comment, ini->in_use,
+	};
 
+	if (key->could_continue && !ini->in_use && comment[0] == ';' && comment > entry->raw &&
+	    !isspace((unsigned char)comment[-1]) && key->could_continue(comment + 1))
+		r = error_set(error, -EINVAL,
+			      "it is unclear whether \"%.32s\" is a comment; write ',' for the ';' "
+			      "if it is part of the value, or else put a space before the ';'",
+			      comment);
 	if (r == 0 && key->required && !value[0])
 		r = error_set(error, -EINVAL, "the value is missing; write it after the '='");
 	if (r == 0)
@@ -181,6 +190,16 @@ int key_duration(const struct assignment *assignment, struct error *error)
 {
 	return value_duration(assignment->value, assignment->key->min, assignment->key->max,
 			      assignment->field, error);
+}
+
+bool value_resembles_list(const char *text)
+{
+	text += strspn(text, " \t");
+
+	const size_t length = strcspn(text, " \t,;#");
+	const char next = text[length + strspn(text + length, " \t")];
+
+	return length > 0 && (!next || strchr(",;#", next));
 }
 
 char *value_next(char **list, const char *separators)

@@ -11,8 +11,10 @@ struct assignment {
 	const char *name; /* as written */
 	char *value;      /* the parser may modify it */
 	void *field;
-	void *target;     /* the whole struct */
-	const char *path; /* of the file */
+	void *target;        /* the whole struct */
+	const char *path;    /* of the file */
+	const char *comment; /* see ini_comment; the character before it can be read too */
+	bool in_use;         /* see struct ini */
 };
 
 typedef int key_parser(const struct assignment *assignment, struct error *error);
@@ -26,6 +28,8 @@ struct key {
 	const char *unit;
 	const char *const *choices; /* ends with NULL */
 	enum ini_style style;
+	/* Whether the text after a ';' that follows no space could be more of the value. */
+	bool (*could_continue)(const char *text);
 	bool required;
 	bool repeats;
 };
@@ -47,6 +51,9 @@ key_parser key_choice;   /* an enum, numbered as the choices */
 key_parser key_integer;  /* uint32_t within min..max */
 key_parser key_real;     /* double within min..max, in the unit */
 key_parser key_duration; /* int64_t microseconds within min..max */
+
+/* For could_continue: whether the text starts as a list of single words does. */
+bool value_resembles_list(const char *text);
 
 /* Removes and returns the first item of a list, or NULL at its end. Skips empty items. */
 char *value_next(char **list, const char *separators);

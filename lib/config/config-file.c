@@ -65,8 +65,10 @@ static int apply_keys(const struct config_request *request, const struct ini *in
 {
 	policy_defaults(config);
 
-	int r = keys_apply(config_keys, config_key_count, ini, config, error);
+	int r = policy_find_location(config, ini, error);
 
+	if (r == 0)
+		r = keys_apply(config_keys, config_key_count, ini, config, error);
 	if (r == 0)
 		r = wiring_finish(config, ini, request->simulate, error);
 	if (r < 0)
@@ -164,6 +166,7 @@ int config_parse(const struct config_request *request, const struct config_texts
 	struct ini ini;
 	int r = open_ini(request, texts->config ? texts->config : "", &ini, error);
 
+	ini.in_use = true;
 	set_defaults(config);
 	if (r == 0)
 		r = profile_parse("the profile in use", texts->profile, &config->profile, error);

@@ -1,5 +1,8 @@
 #include "lib/config/config-keys.h"
 
+#include <string.h>
+#include <strings.h>
+
 #include "lib/config/mqtt-keys.h"
 #include "lib/config/policy-keys.h"
 #include "lib/config/profile-backlight.h"
@@ -45,6 +48,17 @@ static int parse_duty_range(const struct assignment *assignment, struct error *e
 
 #define CONFIG(member) FIELD(struct config, member)
 
+static bool resembles_wire_flag(const char *text)
+{
+	static const char *const starts[] = { "active-", "active_", "pull-", "pull_", "rise=" };
+
+	text += strspn(text, " \t");
+	for (size_t i = 0; i < ARRAY_SIZE(starts); i++)
+		if (strncasecmp(text, starts[i], strlen(starts[i])) == 0)
+			return true;
+	return false;
+}
+
 const struct key config_keys[] = {
 	{ "panel", "model", parse_model, .required = false },
 	{ "panel", "id", key_topic_name, CONFIG(id) },
@@ -54,7 +68,7 @@ const struct key config_keys[] = {
 	  .choices = WORDS("last", "on", "off") },
 	{ "panel", "stagger", key_duration, CONFIG(stagger_us), .max = STAGGER_MAX_US },
 
-	{ "wiring", NULL, key_wire, .required = false },
+	{ "wiring", NULL, key_wire, .could_continue = resembles_wire_flag },
 	{ "timing", NULL, key_timing, .required = false },
 
 	{ "backlight", "curve", key_choice, CONFIG(curve),
@@ -84,7 +98,7 @@ const struct key config_keys[] = {
 	{ "mqtt", "password", key_text, CONFIG(mqtt.password), .style = INI_SECRET },
 	{ "mqtt", "password_file", key_path, CONFIG(mqtt.password_file) },
 	{ "mqtt", "prefix", key_topic_prefix, CONFIG(mqtt.prefix) },
-	{ "mqtt", "groups", key_groups, CONFIG(mqtt) },
+	{ "mqtt", "groups", key_groups, CONFIG(mqtt), .could_continue = value_resembles_list },
 	{ "mqtt", "keepalive", key_duration, CONFIG(mqtt.keepalive_us), .min = 5 * SECOND,
 	  .max = HOUR },
 	{ "mqtt", "protocol", key_choice, CONFIG(mqtt.protocol),
@@ -103,12 +117,16 @@ const struct key config_keys[] = {
 
 	{ SCHEDULE_SECTION, "outside", key_choice, CONFIG(policy.outside),
 	  .choices = WORDS("off", "standby") },
-	{ SCHEDULE_SECTION, NULL, key_schedule_line, CONFIG(policy.schedule), .repeats = true },
+	{ SCHEDULE_SECTION, "latitude", key_coordinate, CONFIG(policy.location.latitude),
+	  .unit = "NS", .max = 90 },
+	{ SCHEDULE_SECTION, "longitude", key_coordinate, CONFIG(policy.location.longitude),
+	  .unit = "EW", .max = 180 },
+	{ SCHEDULE_SECTION, NULL, key_schedule_line, CONFIG(policy), .repeats = true },
 
 	{ "sensors", "ambient", key_sensor, CONFIG(policy.sensors[SENSOR_AMBIENT]) },
 	{ "sensors", "surface", key_sensor, CONFIG(policy.sensors[SENSOR_SURFACE]) },
 	{ "sensors", "light", key_sensor, CONFIG(policy.sensors[SENSOR_LIGHT]) },
-	{ "sensors", "presence", key_presence, .required = false },
+	{ "sensors", "presence", key_presence, .could_continue = resembles_wire_flag },
 	{ "sensors", "presence_for", key_duration, CONFIG(policy.presence_for_us),
 	  .min = 100 * MILLISECOND, .max = FOR_MAX_US },
 	{ "sensors", "interval", key_duration, CONFIG(policy.sensor_interval_us),
@@ -119,7 +137,8 @@ const struct key config_keys[] = {
 	{ "heat", "margin", key_real, CONFIG(policy.heat.margin_c), .unit = "C", .min = 1,
 	  .max = 20 },
 
-	{ "light", "curve", key_light_curve, CONFIG(policy.light) },
+	{ "light", "curve", key_light_curve, CONFIG(policy.light),
+	  .could_continue = value_resembles_list },
 	{ "light", "floor", key_integer, CONFIG(policy.light.floor), .min = 1, .max = 100 },
 	{ "light", "hysteresis", key_integer, CONFIG(policy.light.hysteresis), .min = 1,
 	  .max = 50 },

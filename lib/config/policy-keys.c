@@ -1,11 +1,16 @@
 #include "lib/config/policy-keys.h"
 
+#include <ctype.h>
 #include <errno.h>
+#include <math.h>
 #include <string.h>
 
 #include "lib/base/text.h"
+#include "lib/config/schedule-comment.h"
 #include "lib/model/dimming.h"
+#include "lib/model/schedule-scan.h"
 #include "lib/model/schedule-text.h"
+#include "lib/model/schedule.h"
 
 #define MAX_LUX 200000
 #define MAX_LIMIT_C 150
@@ -31,10 +36,69 @@ void policy_defaults(struct config *config)
 /* "mon-fri = 07:30-22:00" and the bare line mean the same. */
 int key_schedule_line(const struct assignment *assignment, struct error *error)
 {
+	struct policy_config *policy = assignment->field;
 	char line[2 * INI_VALUE_SIZE] = "";
 
-	text_append(line, sizeof(line), "%s %s", assignment->name, assignment->value);
-	return schedule_add_line(assignment->field, line, error);
+	text_append(line, sizeof(line), "%s%s%s", assignment->name, assignment->name[0] ? " " : "",
+		    assignment->value);
+
+	const size_t before_comment = strlen(line);
+	int r = schedule_comment_read(assignment->comment, line, sizeof(line), error);
+
+	if (r == 0)
+		r = schedule_add_line(&policy->schedule, line, error);
+	if (r == 0)
+		return schedule_check_location(&policy->schedule, &policy->location, error);
+	if (!assignment->in_use && line[before_comment])
+		text_append(error->text, sizeof(error->text),
+			    " (if the ';' starts a comment, put a space before it)");
+	if (!assignment->in_use)
+		return r;
+	/* An earlier release ran by the line up to its first ';'. */
+	line[before_comment] = '\0';
+	return schedule_add_line_in_use(&policy->schedule, line, error);
+}
+
+/* "-33.87", or "33.87° S". The key's unit holds the letters for plus and minus. */
+int key_coordinate(const struct assignment *assignment, struct error *error)
+{
+	const struct key *key = assignment->key;
+	double *degrees = assignment->field;
+	const char *rest = "";
+
+	scan_normalize(assignment->value);
+
+	const bool numeric = text_to_number(assignment->value, degrees, &rest);
+
+	scan_take(&rest, "°");
+	scan_space(&rest);
+
+	const int letter = toupper((unsigned char)rest[0]);
+
+	if (!numeric || fabs(*degrees) > (double)key->max ||
+	    (letter && (rest[1] || !strchr(key->unit, letter) || *degrees < 0)))
+		return error_set(
+			error, -EINVAL,
+			"\"%.64s\" will not do; write one number of degrees from -%d (%c) to "
+			"%d (%c), with a point for decimals",
+			assignment->value, (int)key->max, key->unit[1], (int)key->max,
+			key->unit[0]);
+	if (letter == key->unit[1])
+		*degrees = -*degrees;
+	return 0;
+}
+
+int policy_find_location(struct config *config, const struct ini *ini, struct error *error)
+{
+	const bool latitude = ini_find(ini, SCHEDULE_SECTION, "latitude");
+	const bool longitude = ini_find(ini, SCHEDULE_SECTION, "longitude");
+
+	config->policy.location.known = latitude && longitude;
+	if (latitude != longitude)
+		return error_set(error, -EINVAL,
+				 "%s: [" SCHEDULE_SECTION "] has half a location; add its %s",
+				 ini->path, latitude ? "longitude" : "latitude");
+	return 0;
 }
 
 int key_sensor(const struct assignment *assignment, struct error *error)

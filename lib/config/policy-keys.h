@@ -10,7 +10,11 @@
 /* Call it with the profile loaded. */
 void policy_defaults(struct config *config);
 
-key_parser key_schedule_line; /* a struct schedule */
+/* Call it after policy_defaults, and before the keys are applied. */
+int policy_find_location(struct config *config, const struct ini *ini, struct error *error);
+
+key_parser key_schedule_line; /* a struct policy_config */
+key_parser key_coordinate;    /* a double, in degrees up to max */
 key_parser key_sensor;        /* char[] */
 key_parser key_heat_limit;    /* a double, which it can only lower */
 key_parser key_light_curve;   /* a struct light_config */

@@ -2,18 +2,45 @@
 #pragma once
 
 #include "lib/model/profile.h"
+#include "lib/model/sun.h"
 
 #define SCHEDULE_MAX_ENTRIES 64
 #define MINUTES_PER_DAY (24 * 60)
 #define CURVE_MAX_POINTS 8
 #define FOR_MAX_US (HOUR * 24 * 7) /* of a temporary change */
 
+/* On a day that has entries of several kinds, only those of the last kind count. */
+enum date_kind {
+	DATES_NONE,
+	DATES_YEARLY,
+	DATES_ONCE,
+};
+
+/* The days that are within the dates and on one of the weekdays. */
+struct schedule_days {
+	uint8_t weekdays; /* a bit each, Monday lowest */
+	enum date_kind dates;
+	/* Since 1970, inclusive. Yearly dates are those of 2000, and may end before they start. */
+	int32_t first, last;
+};
+
+enum time_base {
+	FROM_MIDNIGHT,
+	FROM_SUNRISE,
+	FROM_SUNSET,
+};
+
+struct schedule_time {
+	enum time_base base;
+	int16_t minutes;
+};
+
 struct schedule_entry {
-	uint8_t weekdays;            /* a bit each, Monday lowest; 0 for an entry with dates */
-	int32_t first_day, last_day; /* since 1970, inclusive */
-	bool off;                    /* no window starts on these days */
-	uint16_t start_min, end_min; /* from that day's midnight; the end may lie in the next day */
-	uint8_t brightness;          /* 0: the entry sets none */
+	struct schedule_days days;
+	bool off; /* no window starts on these days */
+	struct schedule_time start, end;
+	bool ends_next_day; /* the end counts from the next day's base */
+	uint8_t brightness; /* 0: the entry sets none */
 };
 
 struct schedule {
@@ -46,6 +73,7 @@ struct light_config {
 
 struct policy_config {
 	struct schedule schedule;
+	struct location location;
 	enum power outside; /* the power outside the schedule's windows */
 
 	char sensors[SENSOR_COUNT][256]; /* where each is; empty if there is none */

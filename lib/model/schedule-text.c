@@ -3,325 +3,213 @@
 #include <ctype.h>
 #include <errno.h>
 #include <string.h>
-#include <strings.h>
 
-#include "lib/base/calendar.h"
 #include "lib/base/text.h"
-#include "lib/model/dimming.h"
+#include "lib/model/schedule-days-text.h"
+#include "lib/model/schedule-days.h"
+#include "lib/model/schedule-rules.h"
+#include "lib/model/schedule-scan.h"
+#include "lib/model/schedule-window-text.h"
+#include "lib/model/schedule.h"
 
-#define WEEK 7U
-#define DIGITS "0123456789"
+#define OFF_WORDS "off|closed"
 
-static const char *const day_names[WEEK] = { "monday", "tuesday",  "wednesday", "thursday",
-					     "friday", "saturday", "sunday" };
+struct reader {
+	const char *at;
+	bool literal;  /* see window_take */
+	bool is_first; /* no rule has come before, on any line */
+};
 
-static void skip_space(const char **at)
+static int refuse_order(struct error *error)
 {
-	*at += strspn(*at, " \t");
+	return error_set(error, -EINVAL,
+			 "the days are missing or come too late; write them first, as in \"daily "
+			 "07:30-22:00\" or \"sun off\"");
 }
 
-/* Skips the token if it comes next. A word does not match the start of a longer word. */
-static bool take(const char **at, const char *token)
+/* A window with no days is daily only at the start. Later it may belong to the days before it. */
+static int take_days(struct reader *reader, struct days_list *days, struct error *error)
 {
-	const size_t length = strlen(token);
+	const char *next = reader->at;
 
-	skip_space(at);
-	if (strncasecmp(*at, token, length) != 0 ||
-	    (isalpha((unsigned char)token[0]) && isalpha((unsigned char)(*at)[length])))
+	scan_take(&next, "open");
+	scan_space(&next);
+
+	const char *after_number = next + strspn(next, SCAN_DIGITS);
+	const bool may_be_date =
+		*after_number == '.' &&
+		!scan_sees(after_number + strspn(after_number, SCAN_DIGITS "."), "am|pm|a.m|p.m");
+
+	if (scan_sees(next, OFF_WORDS))
+		return refuse_order(error);
+	if (days_are_next(next) || !window_is_next(next) || may_be_date) {
+		reader->at = next;
+		return days_take(&reader->at, days, error);
+	}
+	if (!reader->is_first && !scan_sees(next, "24/7"))
+		return refuse_order(error);
+	days->items[0] = (struct schedule_days){ .weekdays = ALL_WEEKDAYS };
+	days->count = 1;
+	return 0;
+}
+
+/* Takes what joins two windows of a rule, and leaves what joins two rules. */
+static bool take_window_joint(const char **at)
+{
+	const char *next = *at;
+
+	if (!scan_take(&next, ", and|,|&|and|/ ") &&
+	    (scan_sees(next, "||") || !scan_take(&next, "|")))
 		return false;
-	*at += length;
+	if (days_are_next(next) || scan_sees(next, ";") || !next[strspn(next, " ")])
+		return false;
+	*at = next;
 	return true;
 }
 
-static bool take_dash(const char **at)
+static int take_windows(struct reader *reader, struct schedule *windows, struct error *error)
 {
-	return take(at, "-") || take(at, "..") || take(at, "–") || take(at, "—") || take(at, "to");
+	struct schedule_entry entry = { .off = true };
+
+	if (scan_take(&reader->at, OFF_WORDS)) {
+		scan_take(&reader->at, "all day");
+		return schedule_append(windows, &entry, error);
+	}
+	do {
+		const char *next = reader->at;
+
+		if (scan_take(&next, OFF_WORDS)) {
+			scan_take(&next, "on");
+			if (scan_refuses(next, error))
+				return -EINVAL;
+			return days_are_next(next)
+				       ? refuse_order(error)
+				       : error_set(error, -EINVAL,
+						   "it is ambiguous whether these days have a "
+						   "window or are off; write only one of them");
+		}
+		if (window_take(&reader->at,
+				windows->count ? &windows->entries[windows->count - 1] : NULL,
+				reader->literal, &entry, error) < 0 ||
+		    schedule_append(windows, &entry, error) < 0)
+			return -EINVAL;
+	} while (take_window_joint(&reader->at));
+	return 0;
 }
 
-/* Returns how many digits it took; none if there are more than four. */
-static size_t take_number(const char **at, int *number)
+static int take_rule(struct reader *reader, struct schedule *rule, struct error *error)
 {
-	const size_t length = strspn(*at, DIGITS);
+	struct schedule windows = { .count = 0 };
+	struct days_list days = { .count = 0 };
 
-	*number = 0;
-	if (length > 4)
-		return 0;
-	for (size_t i = 0; i < length; i++)
-		*number = *number * 10 + *(*at)++ - '0';
-	return length;
-}
-
-static int take_weekday(const char **at, struct error *error)
-{
-	size_t length = 0;
-
-	skip_space(at);
-	while (isalpha((unsigned char)(*at)[length]))
-		length++;
-	for (unsigned day = 0; day < WEEK && length >= 3; day++) {
-		if (strncasecmp(*at, day_names[day], length) == 0) {
-			*at += length;
-			return (int)day;
+	rule->count = 0;
+	if (take_days(reader, &days, error) < 0 || take_windows(reader, &windows, error) < 0)
+		return -EINVAL;
+	reader->is_first = false;
+	for (unsigned i = 0; i < days.count; i++) {
+		for (unsigned j = 0; j < windows.count; j++) {
+			windows.entries[j].days = days.items[i];
+			if (schedule_append(rule, &windows.entries[j], error) < 0)
+				return -EINVAL;
 		}
 	}
-	return error_set(error, -EINVAL,
-			 "\"%.*s\" is no day; write mon, tue, wed, thu, fri, sat, sun, daily, or a "
-			 "date as YYYY-MM-DD",
-			 (int)MIN(strcspn(*at, " ,"), 32), *at);
-}
-
-static int take_weekday_range(const char **at, struct error *error)
-{
-	if (take(at, "daily"))
-		return 0x7f;
-	if (take(at, "weekdays"))
-		return 0x1f;
-	if (take(at, "weekends") || take(at, "weekend"))
-		return 0x60;
-
-	const int first = take_weekday(at, error);
-	const int last = first >= 0 && take_dash(at) ? take_weekday(at, error) : first;
-	int days = 0;
-
-	if (last < 0)
-		return last;
-	for (int day = first; day != last; day = (day + 1) % (int)WEEK)
-		days |= 1 << day;
-	return days | 1 << last;
-}
-
-static int take_weekdays(const char **at, struct schedule_entry *entry, struct error *error)
-{
-	do {
-		const int days = take_weekday_range(at, error);
-
-		if (days < 0)
-			return days;
-		entry->weekdays |= (uint8_t)days;
-	} while (take(at, ","));
-	take(at, ":");
 	return 0;
 }
 
-static int take_date(const char **at, int32_t *day, struct error *error)
+static int refuse_rest(const char *at, struct error *error)
 {
-	int parts[3] = { 0 };
+	scan_space(&at);
+	if (scan_refuses(at, error))
+		return -EINVAL;
+	if (scan_sees(at, OFF_WORDS))
+		return error_set(error, -EINVAL,
+				 "\"off\" is for whole days; write the windows before and after "
+				 "the pause, as in \"08:00-12:00, 13:00-17:00\"");
+	if (at[0] == '/' && isdigit((unsigned char)at[1]))
+		return error_set(error, -EINVAL,
+				 "\"%.16s\" repeats a time at an interval, which is not supported; "
+				 "write each window, with commas between them",
+				 at);
+	return error_set(
+		error, -EINVAL,
+		"cannot make sense of \"%.32s\"; write the days before their windows, with "
+		"a ';' or one line for each set of days",
+		at);
+}
 
-	skip_space(at);
-	const char *start = *at;
-	const int length = (int)MIN(strcspn(start, " \t"), 32);
+static int take_line(struct reader *reader, struct schedule *line, struct error *error)
+{
+	const char **at = &reader->at;
+	enum rule_joint joint = RULE_REPLACES;
+	bool had_windows = false;
 
-	if (take_number(at, &parts[0]) != 4 || !take(at, "-") || !take_number(at, &parts[1]) ||
-	    !take(at, "-") || !take_number(at, &parts[2]))
-		return error_set(error, -EINVAL, "\"%.*s\" is %s", length, start,
-				 start[strspn(start, DIGITS)] == ':'
-					 ? "a time, and the days are missing; write them first, as "
-					   "in \"daily 07:30-22:00\""
-					 : "ambiguous as a date, since countries order day, month "
-					   "and year differently; write YYYY-MM-DD");
-	if (parts[0] < 2000 || !calendar_has(parts[0], parts[1], parts[2]))
+	if (scan_take(at, "opening_hours|opening hours|hours"))
+		scan_take(at, "=|:");
+	do {
+		struct schedule rule;
+
+		if (take_rule(reader, &rule, error) < 0)
+			return -EINVAL;
+		scan_take(at, ".");
+		scan_space(at);
+
+		const bool replaces = scan_take(at, ";");
+
+		if (!replaces && **at &&
+		    (scan_sees(*at, "||") ||
+		     !(scan_take(at, ", and|,|&|and|/ ") || scan_take(at, "|"))))
+			return refuse_rest(*at, error);
+		if (schedule_join_rule(line, &rule, joint, error) < 0)
+			return -EINVAL;
+		had_windows |= schedule_has_windows(&rule);
+		joint = replaces ? RULE_REPLACES : RULE_ADDS;
+		scan_space(at);
+	} while (**at);
+	if (had_windows && !schedule_has_windows(line))
 		return error_set(
 			error, -EINVAL,
-			"there is no such date as %.*s; write YYYY-MM-DD, from the year 2000",
-			(int)(*at - start), start);
-	*day = calendar_day(parts[0], parts[1], parts[2]);
+			"a later \"off\" takes every day of the line's windows; remove the "
+			"windows, or the \"off\"");
 	return 0;
 }
 
-static int take_dates(const char **at, struct schedule_entry *entry, struct error *error)
+static int add_line(struct schedule *schedule, const char *text, bool literal, struct error *error)
 {
-	int r = take_date(at, &entry->first_day, error);
-
-	entry->last_day = entry->first_day;
-	if (r == 0 && take_dash(at))
-		r = take_date(at, &entry->last_day, error);
-	if (r == 0 && entry->last_day < entry->first_day)
-		return error_set(error, -EINVAL, "the dates end before they start; swap them");
-	return r;
-}
-
-struct clock_time {
-	int minutes;
-	bool has_am_pm;     /* written with am or pm */
-	bool maybe_12_hour; /* could be meant on the 12-hour clock */
-};
-
-static int take_time(const char **at, struct clock_time *time, struct error *error)
-{
-	int hour = 0;
-	int minute = 0;
-
-	skip_space(at);
-	const char *start = *at;
-	if (!*start)
-		return error_set(error, -EINVAL,
-				 "there is no time where one is needed; write the days and their "
-				 "window or \"off\" on one line, as in \"mon-fri 07:30-22:00\"");
-
-	const size_t hour_digits = take_number(at, &hour);
-	const bool has_minutes = **at == ':';
-	const bool whole = !has_minutes || (++*at, take_number(at, &minute) == 2);
-	const bool pm = take(at, "pm");
-
-	time->has_am_pm = pm || take(at, "am");
-	if (hour_digits < 1 || hour_digits > 2 || !whole || !(has_minutes || time->has_am_pm) ||
-	    **at == ':')
-		return error_set(error, -EINVAL,
-				 "\"%.32s\" is ambiguous or no time; write a window as HH:MM-HH:MM "
-				 "on the 24-hour clock, or \"off\"",
-				 start);
-	if (minute > 59 || hour * 60 + minute > MINUTES_PER_DAY ||
-	    (time->has_am_pm && (hour < 1 || hour > 12)))
-		return error_set(error, -EINVAL,
-				 "there is no such time as %.*s; write 00:00 to 24:00",
-				 (int)(*at - start), start);
-	time->maybe_12_hour = !time->has_am_pm && hour <= 12 && start[0] != '0';
-	time->minutes = (time->has_am_pm ? hour % 12 + 12 * pm : hour) * 60 + minute;
-	return 0;
-}
-
-static int take_window(const char **at, struct schedule_entry *entry, struct error *error)
-{
-	struct clock_time start = { 0 };
-	struct clock_time end = { .minutes = MINUTES_PER_DAY };
-
-	if (!take(at, "on")) {
-		int r = take_time(at, &start, error);
-
-		if (r == 0)
-			r = take_dash(at)
-				    ? take_time(at, &end, error)
-				    : error_set(error, -EINVAL,
-						"the window has no end; write it as 07:30-22:00");
-		if (r < 0)
-			return r;
-	}
-	if (start.minutes == end.minutes || start.minutes == MINUTES_PER_DAY)
-		return error_set(error, -EINVAL,
-				 "it is ambiguous whether this window is empty or a whole day; "
-				 "write 00:00-24:00, or \"off\"");
-	if ((start.maybe_12_hour && end.has_am_pm) ||
-	    (end.maybe_12_hour && (start.has_am_pm || (end.minutes < MIN(start.minutes, 10 * 60) &&
-						       start.minutes < 13 * 60))))
-		return error_set(error, -EINVAL,
-				 "it is ambiguous whether a time is am or pm; write both on the "
-				 "24-hour clock, as in 09:00-17:00");
-	entry->start_min = (uint16_t)start.minutes;
-	entry->end_min =
-		(uint16_t)(end.minutes + (end.minutes < start.minutes ? MINUTES_PER_DAY : 0));
-	return 0;
-}
-
-static int take_brightness(const char **at, struct schedule_entry *entry, struct error *error)
-{
-	int number = 0;
-
-	skip_space(at);
-	entry->brightness = 0;
-	if (!isdigit((unsigned char)**at))
-		return 0;
-	if (!take_number(at, &number) || !take(at, "%") || number < BRIGHTNESS_MIN ||
-	    number > BRIGHTNESS_MAX)
-		return error_set(error, -EINVAL,
-				 "after a window write a brightness from %d%% to %d%%, or a comma "
-				 "and the next window",
-				 BRIGHTNESS_MIN, BRIGHTNESS_MAX);
-	entry->brightness = (uint8_t)number;
-	return 0;
-}
-
-static int take_entries(const char **at, struct schedule_entry entry, struct schedule *schedule,
-			struct error *error)
-{
-	do {
-		if (schedule->count == SCHEDULE_MAX_ENTRIES)
-			return error_set(error, -EINVAL,
-					 "a schedule may have at most %d windows and days off; "
-					 "remove those that are past",
-					 SCHEDULE_MAX_ENTRIES);
-		entry.off = take(at, "off") || take(at, "closed");
-		if (entry.off && entry.end_min)
-			return error_set(error, -EINVAL,
-					 "it is ambiguous whether these days have a window or are "
-					 "off; write only one of them");
-		if (!entry.off &&
-		    (take_window(at, &entry, error) < 0 || take_brightness(at, &entry, error) < 0))
-			return -EINVAL;
-		schedule->entries[schedule->count++] = entry;
-	} while (!entry.off && take(at, ","));
-	skip_space(at);
-	return **at ? error_set(
-			      error, -EINVAL,
-			      "cannot make sense of \"%.32s\"; write one line for each set of days",
-			      *at)
-		    : 0;
-}
-
-int schedule_add_line(struct schedule *schedule, const char *line, struct error *error)
-{
+	char plain[SCHEDULE_LINE_MAX_BYTES + 1];
+	struct reader reader = { plain, literal, .is_first = schedule->count == 0 };
+	struct schedule line = { .count = 0 };
 	const unsigned count = schedule->count;
-	struct schedule_entry entry = { .off = false };
 
-	if (strlen(line) > SCHEDULE_LINE_MAX_BYTES)
+	if (!text_copy(plain, sizeof(plain), text))
 		return error_set(error, -EINVAL,
 				 "the line is longer than the limit of %d bytes; split it",
 				 SCHEDULE_LINE_MAX_BYTES);
-	skip_space(&line);
+	scan_normalize(plain);
 
-	int r = isdigit((unsigned char)line[0]) ? take_dates(&line, &entry, error)
-						: take_weekdays(&line, &entry, error);
-	if (r == 0)
-		r = take_entries(&line, entry, schedule, error);
+	int r = take_line(&reader, &line, error);
+
+	for (unsigned i = 0; i < line.count && r == 0; i++)
+		r = schedule_append(schedule, &line.entries[i], error);
 	if (r < 0)
 		schedule->count = count;
 	return r;
 }
 
-static void write_weekdays(uint8_t days, char *buffer, size_t size)
+int schedule_add_line(struct schedule *schedule, const char *line, struct error *error)
 {
-	for (unsigned day = 0; day < WEEK; day++) {
-		const unsigned first = day;
-
-		if (!(days & BIT(day)))
-			continue;
-		while (days & BIT(day + 1))
-			day++;
-		text_append(buffer, size, "%s%.3s", buffer[0] ? "," : "", day_names[first]);
-		if (day > first)
-			text_append(buffer, size, "-%.3s", day_names[day]);
-	}
+	return add_line(schedule, line, false, error);
 }
 
-static void write_date(int32_t day, char *buffer, size_t size)
+int schedule_add_line_in_use(struct schedule *schedule, const char *line, struct error *error)
 {
-	int year = 1970 + day / 366;
-	int month = 1;
-
-	while (calendar_day(year + 1, 1, 1) <= day)
-		year++;
-	while (month < 12 && calendar_day(year, month + 1, 1) <= day)
-		month++;
-	text_append(buffer, size, "%s%04d-%02d-%02d", buffer[0] ? ".." : "", year, month,
-		    day - calendar_day(year, month, 1) + 1);
+	return add_line(schedule, line, true, error);
 }
 
 void schedule_write_entry(const struct schedule_entry *entry, char *buffer, size_t size)
 {
-	const int end_min =
-		entry->end_min - (entry->end_min > MINUTES_PER_DAY ? MINUTES_PER_DAY : 0);
-
 	buffer[0] = '\0';
-	write_weekdays(entry->weekdays, buffer, size);
-	if (!entry->weekdays)
-		write_date(entry->first_day, buffer, size);
-	if (!entry->weekdays && entry->last_day != entry->first_day)
-		write_date(entry->last_day, buffer, size);
-	if (entry->off) {
-		text_append(buffer, size, " off");
-		return;
-	}
-	text_append(buffer, size, " %02d:%02d-%02d:%02d", entry->start_min / 60,
-		    entry->start_min % 60, end_min / 60, end_min % 60);
-	if (entry->brightness)
-		text_append(buffer, size, " %d%%", entry->brightness);
+	days_write(&entry->days, buffer, size);
+	text_append(buffer, size, entry->off ? " off" : " ");
+	if (!entry->off)
+		window_write(entry, buffer, size);
 }

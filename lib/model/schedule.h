@@ -13,8 +13,16 @@ struct verdict {
 
 bool schedule_has_windows(const struct schedule *schedule);
 
+/* Whether it has sunrise or sunset, and the location is not known. It must then not be used. */
+bool schedule_lacks_location(const struct schedule *schedule, const struct location *location);
+
+/* The same, as an error with its remedy. */
+int schedule_check_location(const struct schedule *schedule, const struct location *location,
+			    struct error *error);
+
 /* A schedule with no windows is on, except on its days off. */
-struct verdict schedule_at(const struct schedule *schedule, int64_t time_s);
+struct verdict schedule_at(const struct schedule *schedule, const struct location *location,
+			   int64_t time_s);
 
 enum schedule_change {
 	CHANGE_ANY,
@@ -22,5 +30,5 @@ enum schedule_change {
 };
 
 /* The first time after after_s, and up to until_s, with such a change of the verdict; or NEVER. */
-int64_t schedule_next_change(const struct schedule *schedule, enum schedule_change change,
-			     int64_t after_s, int64_t until_s);
+int64_t schedule_next_change(const struct schedule *schedule, const struct location *location,
+			     enum schedule_change change, int64_t after_s, int64_t until_s);

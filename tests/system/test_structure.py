@@ -23,6 +23,7 @@ PURE_SYMBOLS = re.compile(r"""
     mem(chr|cmp|cpy|mem|move|set) | bcmp | v?snprintf | qsort | (c|m|re)alloc | free
   | str(n?(case)?cmp|n?len|r?chr|c?spn|str|pbrk|sep|tok_r|tod|n?cpy) | to(lower|upper)
   | l?l?(abs|round) | f(abs|max|min|mod) | ceil | floor | pow | (cb|sq)rt | exp(m1)? | log(1p|2|10)?
+  | a?sin | (sin)?cos | atan2 | remainder
   | ctype_\w+_loc | localtime(64)?_r | assert_fail | errno_location
   # The compiler adds these, for sanitizers, coverage, hardening and arithmetic.
   | (asan|ubsan|gcov|stack_chk|aeabi)_\w+ | GLOBAL_OFFSET_TABLE_ | \w+[sdt]i[234]

@@ -209,6 +209,30 @@ static void a_long_password_is_never_cut(void **state)
 	assert_false(try_password("", password));
 }
 
+/* A handover brings the config of the release before, which must keep the panel as it is. */
+static void a_schedule_in_use_keeps_its_meaning(void **state)
+{
+	char text[] = "[schedule]\nmon 1:30-4:30; PH off\n[mqtt]\ngroups = north; south\n";
+	struct config_texts texts = { 0 };
+	struct config config;
+	struct error error;
+
+	assert_int_equal(
+		config_load(&(struct config_request){ .simulate = true,
+						      .model = "generic",
+						      .profile_dir = SRCDIR "/config/panels" },
+			    &config, &texts, &error),
+		0);
+	assert_int_equal(config_parse(&(struct config_request){ .simulate = true },
+				      &(struct config_texts){ text, texts.profile }, &config,
+				      &error),
+			 0);
+	config_texts_release(&texts);
+	assert_int_equal(config.policy.schedule.count, 1);
+	assert_int_equal(config.policy.schedule.entries[0].start.minutes, 90);
+	assert_int_equal(config.mqtt.group_count, 1);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -219,6 +243,7 @@ int main(void)
 		cmocka_unit_test(only_the_meaning_of_a_wire_counts_as_hardware),
 		cmocka_unit_test(a_password_is_intact_or_refused),
 		cmocka_unit_test(a_long_password_is_never_cut),
+		cmocka_unit_test(a_schedule_in_use_keeps_its_meaning),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

@@ -1,0 +1,12 @@
+/* Tells a comment after a schedule's line from more rules: ';' can start either. */
+#pragma once
+
+#include <stddef.h>
+
+#include "lib/base/error.h"
+
+/*
+ * `comment` starts at the '#' or ';' that ended the value, and the character before it is read too.
+ * Appends the rules in it to the line. Fails if the rest could be a rule as well as a comment.
+ */
+int schedule_comment_read(const char *comment, char *line, size_t size, struct error *error);
