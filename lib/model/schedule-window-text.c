@@ -196,7 +196,6 @@ static bool may_be_afternoon(const struct written_time *start, const struct writ
 		return start->minutes < EARLIEST_MORNING && previous &&
 		       start->minutes + NOON < end->minutes;
 	return start->minutes < EARLIEST_MORNING ||
-	       (end->maybe_12_hour && end->minutes < start->minutes) ||
 	       (previous && previous->start.base == FROM_MIDNIGHT &&
 		start->minutes < previous->start.minutes && previous->start.minutes < 13 * 60);
 }
@@ -345,11 +344,8 @@ static void write_time(struct schedule_time time, bool with_am_pm, char *buffer,
 
 void window_write(const struct schedule_entry *entry, char *buffer, size_t size)
 {
-	/* Without am and pm, "sunset-11:00" and "12:00-10:00" would be refused. */
-	const bool with_am_pm = entry->start.base == FROM_SUNSET ||
-				entry->end.base == FROM_SUNRISE ||
-				(entry->ends_next_day && entry->start.minutes < 13 * 60 &&
-				 entry->end.minutes >= 10 * 60);
+	/* Without am and pm, "sunset-11:00" would be refused. */
+	const bool with_am_pm = entry->start.base == FROM_SUNSET || entry->end.base == FROM_SUNRISE;
 
 	write_time(entry->start, with_am_pm, buffer, size);
 	text_append(buffer, size, "-");

@@ -8,6 +8,7 @@ import pytest
 import harness
 from broker import HOST
 from daemon import QUICK
+from waveforms import cycle, on_wires, scope_csv
 
 ROOT = harness.ROOT
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -43,7 +44,10 @@ def test_each_command_succeeds(make_daemon, broker, folder, command):
     daemon.rpc.wait_until(mqtt="connected")
     observer.wait_text("paneld/lobby/availability", "online")
     (folder / ".paneld-password").write_text("unused\n")
-    if "verify" in command:
+    if "scope.csv" in command:
+        capture = scope_csv(on_wires(cycle(Ton=400)), 5000, ("vcc", "vbl", "pwm", "blon"))
+        (folder / "scope.csv").write_text(capture.replace("vcc,vbl,pwm,blon", "CH1,CH2,CH3,CH4"))
+    elif "verify" in command:
         daemon.rpc.set(power="on")
         capture = daemon.panelctl("trace", "--vcd").stdout
         (folder / "board.vcd").write_text(capture)
