@@ -247,6 +247,7 @@ libcli_a_SOURCES = \
 	cli/capture/csv-label.c cli/capture/csv-label.h \
 	cli/capture/csv-layout.c cli/capture/csv-layout.h \
 	cli/capture/csv-settings.c cli/capture/csv-settings.h \
+	cli/capture/decimal-mark.c cli/capture/decimal-mark.h \
 	cli/capture/lines.c cli/capture/lines.h \
 	cli/capture/reader.c cli/capture/reader.h \
 	cli/capture/sample-rate.c cli/capture/sample-rate.h \

@@ -21,6 +21,13 @@ bool csv_is_comment(const char *text)
 	       (text[0] == ';' && isalpha((unsigned char)text[1 + strspn(text + 1, " ")]));
 }
 
+/* Between spaces, "Time (s)" is one label, but "(s) (V)" are two. */
+static bool ends_cell(const char *cell, const char *at, char separator)
+{
+	return *at == separator && !(separator == ' ' && isalpha((unsigned char)*cell) &&
+				     (at[1] == '(' || at[1] == '['));
+}
+
 /* Cuts the first cell off, in place and without its quotes. After the last, rest is NULL. */
 static char *cut_cell(char **rest, char separator)
 {
@@ -28,7 +35,7 @@ static char *cut_cell(char **rest, char separator)
 	char *out = cell;
 	char *in = cell;
 
-	for (bool quoted = false; *in && (quoted || *in != separator); in++) {
+	for (bool quoted = false; *in && (quoted || !ends_cell(cell, in, separator)); in++) {
 		if (*in != '"' || (quoted && in[1] == '"' && in++))
 			*out++ = *in;
 		else

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "cli/capture/csv-label.h"
+#include "cli/capture/decimal-mark.h"
 #include "cli/capture/sample-rate.h"
 #include "lib/base/text.h"
 
@@ -14,20 +15,30 @@
 /* "key: value" or "key = value" in one cell, or a key with its value to the right or below. */
 struct setting {
 	const struct csv_row *row;
-	const char *key_cell, *value, *below;
+	const char *key_cell, *value, *after_value, *below;
 	unsigned column;
 };
 
-/* Siglent writes "CH1:1e-6 CH2:1e-6". */
-static void copy_value(const char *text, char value[VALUE_SIZE])
+/* Siglent writes "CH1:1e-6 CH2:1e-6". The unit may be in the next cell, or follow the key. */
+static void copy_value(const struct setting *setting, char value[VALUE_SIZE])
 {
-	const char *colon = strchr(text, ':');
+	const char *text = setting->value, *colon = strchr(text, ':');
+	const char *unit = setting->key_cell + strcspn(setting->key_cell, "([:=");
 
 	text_copy(value, VALUE_SIZE, colon ? colon + 1 + strspn(colon + 1, " ") : text);
 	if (colon)
 		value[strcspn(value, " ")] = '\0';
+	if (strchr(value, ',') && decimal_mark_is_unclear(value))
+		value[0] = '\0';
 	for (char *comma = value; (comma = strchr(comma, ','));)
 		*comma = '.';
+	if (!value[0] || value[strspn(value, "0123456789+-.eE")])
+		return;
+	if (*unit == '(' || *unit == '[')
+		text_append(value, VALUE_SIZE, "%.*s", (int)strcspn(unit + 1, ")]"), unit + 1);
+	else if (cell_parse(setting->after_value).kind == CELL_TEXT &&
+		 !strpbrk(setting->after_value, " :="))
+		text_append(value, VALUE_SIZE, "%s", setting->after_value);
 }
 
 static void read_interval(struct csv_settings *settings, const struct setting *setting)
@@ -36,7 +47,7 @@ static void read_interval(struct csv_settings *settings, const struct setting *s
 	char value[VALUE_SIZE];
 	struct cell cell;
 
-	copy_value(setting->value, value);
+	copy_value(setting, value);
 	cell = cell_parse(value);
 	if (cell.kind != CELL_NUMBER)
 		cell = cell_parse(setting->below);
@@ -57,16 +68,11 @@ static void read_start(struct csv_settings *settings, const struct setting *sett
 	settings->is_setting[setting->column] = true;
 }
 
-/* The unit may follow the key: "Sample rate [kHz]". */
 static void read_rate(struct csv_settings *settings, const struct setting *setting)
 {
-	const char *key_unit = setting->key_cell + strcspn(setting->key_cell, "([:=");
 	char value[VALUE_SIZE];
 
-	copy_value(setting->value, value);
-	if (*key_unit == '(' || *key_unit == '[')
-		text_append(value, sizeof(value), "%.*s", (int)strcspn(key_unit + 1, ")]"),
-			    key_unit + 1);
+	copy_value(setting, value);
 	settings->rate_hz = sample_rate_parse(value);
 }
 
@@ -121,7 +127,8 @@ static void read_cell(const struct csv_head *head, unsigned line, unsigned colum
 	setting.value = setting.key_cell + strcspn(setting.key_cell, ":=");
 	setting.value += strspn(setting.value, ":= ");
 	if (!setting.value[0])
-		setting.value = csv_head_cell(head, line, column + 1);
+		setting.value = csv_head_cell(head, line, ++column);
+	setting.after_value = csv_head_cell(head, line, column + 1);
 	copy_key(setting.key_cell, key);
 	for (size_t i = 0; i < ARRAY_SIZE(readers); i++)
 		for (const char *const *known = readers[i].keys; *known; known++)

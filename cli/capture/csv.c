@@ -5,6 +5,7 @@
 #include <stdlib.h>
 
 #include "cli/capture/csv-layout.h"
+#include "cli/capture/decimal-mark.h"
 
 /* Fewer rows do not show whether they are samples or changes. */
 #define MIN_SAMPLED_ROWS 16
@@ -42,6 +43,7 @@ struct csv {
 	struct csv_layout layout;
 	struct cursor *cursors;
 	unsigned cursor_count;
+	struct decimal_marks marks;
 	bool dated;
 	int64_t first_minute_s;
 };
@@ -83,6 +85,7 @@ static int read_time(struct csv *csv, struct cursor *cursor)
 			((long double)(cell.minute_s - csv->first_minute_s) + cell.number) * 1e9L;
 	} else if (cell.kind == CELL_NUMBER && isfinite(cell.number) &&
 		   cell.unit.quantity != QUANTITY_VOLTS) {
+		decimal_marks_add(&csv->marks, base->column, text);
 		cursor->time_ns = cell.number * (cell.unit.quantity == QUANTITY_TIME
 							 ? (long double)cell.unit.scale
 							 : base->unit_ns);
@@ -172,6 +175,7 @@ static int pass_row(struct csv *csv, struct cursor *cursor)
 					 "%s is \"%.40s\"; a value is 0, 1, x, z or volts",
 					 reader->capture->names[channel],
 					 cursor->row.cells[column]);
+		decimal_marks_add(&csv->marks, column, cursor->row.cells[column]);
 		change = fmax(change,
 			      fabs((double)cell.number * scale - cursor->spacing.values[channel]));
 		cursor->spacing.values[channel] = (double)cell.number * scale;
@@ -212,9 +216,17 @@ static void use_spacing(struct capture *capture, const struct cursor *cursor)
 			  (spacing->same_times > cursor->row_count / 4 &&
 			   spacing->max_step_ns <= MAX(capture->end_ns / MIN_ROUNDED_STEPS, 1));
 
-	if (cursor->row_count <= MIN_SAMPLED_ROWS || !sampled || !even)
+	/* Only samples have noise. Where some are missing, the usual step counts. */
+	const bool noisy = spacing->quiet_rows > cursor->row_count / 8;
+
+	if (cursor->row_count <= MIN_SAMPLED_ROWS || !sampled || !(even || noisy))
 		return;
-	capture->sample_ns = MAX(capture->sample_ns, spacing->max_step_ns);
+
+	const int64_t mean_step_ns = capture->end_ns / (int64_t)(cursor->row_count - 1);
+	const int64_t step_ns =
+		even ? spacing->max_step_ns : MIN(spacing->max_step_ns, 2 * mean_step_ns);
+
+	capture->sample_ns = MAX(capture->sample_ns, step_ns);
 	capture->rate_hz = 1e9 / (double)capture->sample_ns;
 }
 
@@ -232,7 +244,7 @@ static int check_times(const struct csv *csv)
 			"the time column has no unit, and in seconds the capture would last "
 			"%.0f s; give --time-unit s, ms, us or ns",
 			(double)capture->end_ns / 1e9);
-	for (unsigned i = 0; i < csv->cursor_count && csv->reader->options->rate_hz == 0; i++)
+	for (unsigned i = 0; i < csv->cursor_count; i++)
 		use_spacing(capture, &csv->cursors[i]);
 	return 0;
 }
@@ -257,6 +269,9 @@ static int read_rows(struct csv *csv)
 	}
 	if (result == 0)
 		result = pass_rows(csv);
+	/* If it applies, it is also why the time seemed to run backwards. */
+	if (decimal_marks_check(&csv->marks, csv->layout.separator, csv->reader->error) < 0)
+		result = -EINVAL;
 	if (result == 0)
 		result = check_times(csv);
 	free(csv->cursors);

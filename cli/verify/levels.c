@@ -28,6 +28,7 @@
 #define HYSTERESIS_OF_DISTANCE 0.3 /* from the threshold to the nearer level */
 #define HYSTERESIS_IN_NOISE 6
 #define PLATEAU_OF_SWING 0.01
+#define BEND_IN_NOISE 2.9 /* for Gaussian noise */
 
 struct bin {
 	double weight; /* how long the channel had these values, in ns */
@@ -39,8 +40,9 @@ struct level_finder {
 	uint64_t count;
 	int64_t last_ns;
 	double last_value;
-	double travel; /* the sum of the jumps from one value to the next */
-	bool analog;
+	double travel;           /* the sum of the jumps from one value to the next */
+	double last_step, bends; /* the sum of the differences between one step and the next */
+	bool analog, clipped;
 };
 
 /* The bins from `first` to before `end`. */
@@ -81,13 +83,16 @@ static void count_last_value(struct level_finder *finder, int64_t until_ns)
 void level_finder_add(struct level_finder *finder, int64_t at_ns, double value)
 {
 	finder->analog |= value != 0 && value != 1;
+	finder->clipped |= isinf(value) != 0;
 	if (isinf(value))
 		return;
 	if (finder->count++ > 0) {
-		const double jump = fabs(value - finder->last_value);
+		const double step = value - finder->last_value, jump = fabs(step);
 
 		count_last_value(finder, at_ns);
 		finder->travel += jump > LEAST_SWING_V / 2 ? jump : 0;
+		finder->bends += fabs(step - finder->last_step);
+		finder->last_step = step;
 	}
 	finder->last_ns = at_ns;
 	finder->last_value = value;
@@ -194,9 +199,15 @@ static void find_two_levels(const struct level_finder *finder, struct part low, 
 	levels->moves = swing >= SURE_SWING_V ? clean || smooth : clean && smooth;
 	if (!levels->moves)
 		return;
-	levels->noise = noise;
-	levels->low = plateau_of(low, MAX(PLATEAU_OF_SWING * swing, clean ? 2 * noise : 0));
-	levels->high = plateau_of(high, MAX(PLATEAU_OF_SWING * swing, clean ? 2 * noise : 0));
+	/* A slow edge widens the spread of the values, but it does not bend the curve. */
+	levels->noise = MIN(noise, finder->bends / (double)finder->count / BEND_IN_NOISE);
+
+	const double radius = MAX(PLATEAU_OF_SWING * swing, 2 * levels->noise);
+
+	levels->low = plateau_of(low, radius);
+	levels->high = plateau_of(high, radius);
+	levels->dwell_ns =
+		MIN(near(low, levels->low, radius).weight, near(high, levels->high, radius).weight);
 }
 
 static void set_threshold(struct levels *levels, double given)
@@ -221,7 +232,7 @@ static void set_threshold(struct levels *levels, double given)
 struct levels level_finder_finish(struct level_finder *finder, int64_t end_ns, double threshold)
 {
 	const struct part all = { finder->bins, finder->bins + BIN_COUNT };
-	struct levels levels = { .analog = finder->analog };
+	struct levels levels = { .analog = finder->analog, .clipped = finder->clipped };
 
 	if (!levels.analog)
 		return levels;

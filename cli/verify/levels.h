@@ -8,6 +8,8 @@ struct levels {
 	bool analog; /* it has values other than 0 and 1; only then is the rest set */
 	bool moves;  /* it has two levels; otherwise low and high are the same */
 	bool threshold_given;
+	bool clipped;     /* a value is beyond the instrument's range */
+	double dwell_ns;  /* how long it is at the level that it has for the shorter time */
 	double low, high; /* volts */
 	double noise;     /* the median distance of a value from its level */
 	double threshold;

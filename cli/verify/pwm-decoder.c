@@ -1,6 +1,7 @@
 #include "cli/verify/pwm-decoder.h"
 
 #include <math.h>
+#include <stdlib.h>
 
 #define NS_PER_US 1000
 #define NS_PER_S 1e9
@@ -16,6 +17,9 @@
 
 /* A slower carrier cannot be told from a backlight that is switched on and off. */
 #define SLOWEST_PERIOD_NS (500 * MILLISECOND * NS_PER_US)
+
+/* The mean of this many periods gives the frequency far more exactly than one period does. */
+#define RUN_PERIODS 32
 
 /* A smaller change of duty is jitter. */
 #define DUTY_JITTER 0.002
@@ -117,13 +121,46 @@ static void note_frequency(struct pwm_decoder *decoder, int64_t period_ns)
 			     uncertainty_hz);
 }
 
+static void note_mean_frequency(struct pwm_decoder *decoder, int64_t period_ns)
+{
+	struct finding *frequency = &decoder->checker->frequency;
+	const int64_t error_ns = 2 * decoder->checker->sample_ns;
+
+	if (decoder->run_periods > 0 &&
+	    llabs(period_ns - decoder->run_ns / decoder->run_periods) >= error_ns)
+		decoder->run_ns = decoder->run_periods = 0;
+	decoder->run_ns += period_ns;
+	if (++decoder->run_periods < RUN_PERIODS)
+		return;
+
+	const double hz = NS_PER_S * RUN_PERIODS / (double)decoder->run_ns;
+	const double uncertainty_hz = hz * (double)error_ns / (double)decoder->run_ns;
+
+	if (!finding_allows(frequency, hz, uncertainty_hz))
+		finding_note(frequency, decoder->rise_ns / NS_PER_US, hz, uncertainty_hz);
+	decoder->run_ns = decoder->run_periods = 0;
+}
+
+/* With two samples in a legal period, a legal carrier cannot seem both high and low for longer. */
+static bool shows_frequency(const struct pwm_decoder *decoder, int64_t period_ns)
+{
+	const int64_t high_ns = decoder->fall_ns - decoder->rise_ns;
+	const int64_t sample_ns = decoder->checker->sample_ns;
+
+	return !decoder->coarse ||
+	       (2 * (double)sample_ns * decoder->checker->frequency.max <= NS_PER_S &&
+		MIN(high_ns, period_ns - high_ns) > decoder->longest_ns + sample_ns);
+}
+
 /* With coarse samples, the distance between pulses only tells how uncertain an event is. */
 static void note_period(struct pwm_decoder *decoder, int64_t period_ns)
 {
+	if (shows_frequency(decoder, period_ns))
+		note_frequency(decoder, period_ns);
 	if (decoder->coarse)
 		decoder->period_ns = MAX(decoder->period_ns, period_ns);
 	else
-		note_frequency(decoder, period_ns);
+		note_mean_frequency(decoder, period_ns);
 	note_duty(decoder, decoder->rise_ns,
 		  (double)(decoder->fall_ns - decoder->rise_ns) / (double)period_ns,
 		  (double)decoder->checker->sample_ns / (double)period_ns);
@@ -134,7 +171,7 @@ static void note_slow_period(struct pwm_decoder *decoder, int64_t period_ns)
 {
 	if (period_ns > SLOWEST_PERIOD_NS)
 		decoder->illegal_periods = 0;
-	else if (!decoder->coarse)
+	else if (shows_frequency(decoder, period_ns))
 		note_frequency(decoder, period_ns);
 }
 

@@ -20,6 +20,8 @@ struct pwm_decoder {
 	bool on_posted;           /* "pwm on" was posted, which waits for a period to be measured */
 	bool whole;               /* the present period is not the first, which may be cut short */
 	unsigned illegal_periods; /* periods in a row that were not legal */
+	unsigned run_periods;     /* periods in a row that are alike */
+	int64_t run_ns;           /* their sum */
 	int64_t begin_ns, on_ns, rise_ns, fall_ns;
 	double duty; /* as of the last change; negative until it is measured */
 };

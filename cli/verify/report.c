@@ -125,6 +125,9 @@ static void add_edge(json_t *checks, const struct verification *verification, un
 		    limit->rising ? "rise" : "fall", profile->signals[limit->signal].name);
 	if (hidden)
 		text_copy(check.note, sizeof(check.note), hidden);
+	else if (meter->unsettled)
+		text_copy(check.note, sizeof(check.note),
+			  "the capture needs more of the steady level before and after the edge");
 	else if (meter->coarse_sample_ns > 0)
 		note_coarse(&check, (double)meter->coarse_sample_ns / 1e3,
 			    (double)(limit->min_us ? limit->min_us : limit->max_us) /
@@ -155,7 +158,7 @@ static void add_pwm(json_t *checks, const struct verification *verification)
 	add_check(checks, &duty, &checker->duty);
 }
 
-static void add_order(json_t *checks, const struct rule_checker *checker)
+static void add_order(json_t *checks, const struct rule_checker *checker, bool coarse)
 {
 	const struct signal *signals = checker->profile->signals;
 
@@ -167,6 +170,10 @@ static void add_order(json_t *checks, const struct rule_checker *checker)
 			continue;
 		text_append(check.subject, sizeof(check.subject), "%s only while %s is on",
 			    signals[signal].name, signals[prerequisite->step].name);
+		if (coarse && prerequisite->finding.failed &&
+		    signals[prerequisite->step].kind == SIGNAL_PWM)
+			text_copy(check.note, sizeof(check.note),
+				  "the coarse samples may have missed its pulses");
 		add_check(checks, &check, &prerequisite->finding);
 	}
 	FOR_EACH_BIT(input, checker->captured & profile_signals(checker->profile, SIGNAL_READY)) {
@@ -271,7 +278,7 @@ json_t *report_new(const struct verification *verification)
 	     i++)
 		add_edge(checks, verification, i);
 	add_pwm(checks, verification);
-	add_order(checks, checker);
+	add_order(checks, checker, verification->decoder.coarse);
 
 	const bool ok = count_results(checks, "pass") && !count_results(checks, "fail");
 	return json_pack(

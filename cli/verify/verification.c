@@ -79,6 +79,8 @@ const char *verification_hides_edges(const struct verification *verification, un
 
 	if (!levels->moves)
 		return "no edge in volts was captured";
+	if (levels->clipped)
+		return "it goes beyond the instrument's range; choose a wider one";
 	if (verification->map.inverted & BIT(signal))
 		return "the probe is inverted, so it is not on the signal itself";
 	if (levels->high < (double)verification->config.profile.signals[signal].supply_volts / 2)
@@ -101,7 +103,7 @@ static void begin_checks(struct verification *verification)
 		const struct edge_limit *limit = &profile->edge_limits[i];
 
 		edge_meter_init(&verification->meters[i], limit,
-				&verification->probes[limit->signal].levels);
+				&verification->probes[limit->signal].levels, capture->sample_ns);
 		if (!verification_hides_edges(verification, limit->signal))
 			verification->running_meters |= BIT(i);
 	}

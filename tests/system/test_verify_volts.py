@@ -201,3 +201,42 @@ def test_the_drawing_marks_each_breach_where_it_is():
 def test_the_drawing_of_a_legal_capture_has_its_thresholds_and_no_mark():
     status, bands, texts = drawing(scope_csv(STEADY_CYCLE, 5000, noise=0))
     assert (status, bands) == (0, []) and {"threshold 6 V", "threshold 12 V"} <= texts.keys()
+
+
+@pytest.mark.parametrize("hz, step_us, result", [
+    (200, 1000, "fail"), (135, 1000, "fail"), (176, 500, "fail"), (25, 2000, "fail"),
+    (150, 1000, "pass"), (170, 1250, "pass")])
+def test_many_periods_give_the_frequency_at_a_scopes_rate(hz, step_us, result):
+    found = checks(scope_csv(on_wires(cycle(), hz), step_us, ("pwm", "blon")))
+    assert found["frequency"]["result"] == result
+
+
+@pytest.mark.parametrize("first_ms, last_ms", [(0, 90), (52, 300)])
+def test_an_edge_without_both_levels_is_not_measured(first_ms, last_ms):
+    values = [24 * (1 - math.exp(-max(n - 50, 0) / 16)) for n in range(first_ms, last_ms)]
+    found = {check["label"]: check for check in report_of(one_channel(values, "vbl"))["checks"]}
+    assert found["Tr1"]["result"] == "not seen" and "steady level" in found["Tr1"]["note"]
+
+
+def test_an_edge_that_leaves_the_range_is_not_measured():
+    text = one_channel([0] * 99 + [n / 2 for n in range(40)] + [math.inf] * 99, "vbl")
+    assert "beyond the instrument's range" in verify(text).stdout
+
+
+def test_coarse_samples_can_prove_that_an_edge_is_too_fast():
+    text = scope_csv(PULSE, 4000, ("vbl",), ramps_us={"vbl": 18_000})
+    assert having(checks(text), "fail") == {"Tr1", "Tf1"}
+
+
+def test_noise_between_coarse_samples_is_no_slow_edge():
+    found = checks(scope_csv(on_wires(cycle()), 1000, ("pwm", "blon"), noise=0.2))
+    assert not having(found, "fail") and found["TPWMR"]["result"] == "not seen"
+
+
+@pytest.mark.parametrize("save", [
+    lambda rows: [f"{float(row.split(',')[0]):.2E},{row.split(',', 1)[1]}" for row in rows],
+    lambda rows: rows[:3] + rows[7:]], ids=["rounded times", "missing rows"])
+def test_uneven_samples_are_still_coarse(save):
+    head, *rows = scope_csv(on_wires(cycle()), 8000, ("pwm", "blon")).splitlines()
+    report = report_of("\n".join([head, *save(rows)]))
+    assert report["ok"] and report["sample_us"] >= 8000
