@@ -107,6 +107,11 @@ paneld_LDADD = $(DAEMON_LIBS)
 
 libdaemon_a_SOURCES = \
 	daemon/check.c daemon/check.h \
+	daemon/daemon.c daemon/daemon.h \
+	daemon/events.c daemon/events.h \
+	daemon/options.c daemon/options.h \
+	daemon/queries.c daemon/queries.h \
+	daemon/reload.c daemon/reload.h \
 	daemon/control/ambient.c daemon/control/ambient.h \
 	daemon/control/control.c daemon/control/control.h \
 	daemon/control/decision.c daemon/control/decision.h \
@@ -114,12 +119,10 @@ libdaemon_a_SOURCES = \
 	daemon/control/heat.c daemon/control/heat.h \
 	daemon/control/sensors.c daemon/control/sensors.h \
 	daemon/control/temporary.c daemon/control/temporary.h \
-	daemon/daemon.c daemon/daemon.h \
 	daemon/driver/driver.c daemon/driver/driver.h \
 	daemon/driver/outputs.c daemon/driver/outputs.h \
 	daemon/driver/start-levels.c daemon/driver/start-levels.h \
 	daemon/driver/trace.c daemon/driver/trace.h \
-	daemon/events.c daemon/events.h \
 	daemon/functions/backoff.h \
 	daemon/functions/functions.c daemon/functions/functions.h \
 	daemon/functions/memc-pins.c daemon/functions/memc-pins.h \
@@ -131,11 +134,18 @@ libdaemon_a_SOURCES = \
 	daemon/hw/connector-find.c daemon/hw/connector-find.h \
 	daemon/hw/device-kind.h \
 	daemon/hw/drm.h \
+	daemon/hw/gpio.h \
 	daemon/hw/gpio-device.c daemon/hw/gpio-device.h \
 	daemon/hw/gpio-find.c daemon/hw/gpio-find.h \
-	daemon/hw/gpio.h \
 	daemon/hw/hw.h \
 	daemon/hw/kind-table.c daemon/hw/kind-table.h \
+	daemon/hw/sensor.c daemon/hw/sensor.h \
+	daemon/hw/sim.c \
+	daemon/hw/sim-logic.c daemon/hw/sim-logic.h \
+	daemon/hw/sysfs.c daemon/hw/sysfs.h \
+	daemon/hw/video-switch.c daemon/hw/video-switch.h \
+	daemon/hw/wiring-check.c \
+	daemon/hw/write-thread.c daemon/hw/write-thread.h \
 	daemon/hw/kinds/backlight.c \
 	daemon/hw/kinds/command.c \
 	daemon/hw/kinds/connector.c \
@@ -144,42 +154,32 @@ libdaemon_a_SOURCES = \
 	daemon/hw/kinds/gpio-output.c \
 	daemon/hw/kinds/i2c.c \
 	daemon/hw/kinds/pwm.c \
-	daemon/hw/sensor.c daemon/hw/sensor.h \
-	daemon/hw/sim-logic.c daemon/hw/sim-logic.h \
-	daemon/hw/sim.c \
-	daemon/hw/sysfs.c daemon/hw/sysfs.h \
-	daemon/hw/video-switch.c daemon/hw/video-switch.h \
-	daemon/hw/wiring-check.c \
-	daemon/hw/write-thread.c daemon/hw/write-thread.h \
 	daemon/inputs/connector-reader.c daemon/inputs/connector-reader.h \
 	daemon/inputs/input.h \
+	daemon/inputs/poller.c daemon/inputs/poller.h \
 	daemon/inputs/sensor-reader.c daemon/inputs/sensor-reader.h \
 	daemon/inputs/wall-clock.c daemon/inputs/wall-clock.h \
 	daemon/loop/job.c daemon/loop/job.h \
 	daemon/loop/log.c daemon/loop/log.h \
 	daemon/loop/loop.c daemon/loop/loop.h \
-	daemon/loop/poller.c daemon/loop/poller.h \
 	daemon/mqtt/bridge.c daemon/mqtt/bridge.h \
 	daemon/mqtt/commands.c daemon/mqtt/commands.h \
+	daemon/mqtt/connection.c daemon/mqtt/connection.h \
 	daemon/mqtt/connection-plan.h \
 	daemon/mqtt/connection-thread.c daemon/mqtt/connection-thread.h \
-	daemon/mqtt/connection.c daemon/mqtt/connection.h \
 	daemon/mqtt/home-assistant.c daemon/mqtt/home-assistant.h \
 	daemon/mqtt/mailbox.c daemon/mqtt/mailbox.h \
 	daemon/mqtt/orders.c daemon/mqtt/orders.h \
 	daemon/mqtt/publisher.c daemon/mqtt/publisher.h \
 	daemon/mqtt/traffic.c daemon/mqtt/traffic.h \
-	daemon/options.c daemon/options.h \
 	daemon/panel/actions.c \
 	daemon/panel/commands.c \
 	daemon/panel/event.h \
 	daemon/panel/fault.c daemon/panel/fault.h \
 	daemon/panel/outside-changes.c \
-	daemon/panel/panel-private.h \
 	daemon/panel/panel.c daemon/panel/panel.h \
+	daemon/panel/panel-private.h \
 	daemon/panel/status.c \
-	daemon/queries.c daemon/queries.h \
-	daemon/reload.c daemon/reload.h \
 	daemon/rpc/api.c daemon/rpc/api.h \
 	daemon/rpc/client.c daemon/rpc/client.h \
 	daemon/rpc/exchange.c daemon/rpc/exchange.h \
@@ -524,11 +524,14 @@ tests_fuzz_fuzz_state_LDADD = $(FUZZ_LIBS)
 tests_fuzz_fuzz_state_LDFLAGS = $(FUZZ_FLAGS)
 
 # The benchmarks' floors and meters. Only "./run bench" builds them.
-BENCH_TOOLS = tests/bench/floor-mqtt tests/bench/floor-socket tests/bench/floor-timer \
-	tests/bench/meter-mqtt tests/bench/meter-socket
+BENCH_TOOLS = tests/bench/floor-notify \
+	tests/bench/floor-mqtt tests/bench/floor-read tests/bench/floor-socket \
+	tests/bench/floor-timer tests/bench/meter-mqtt tests/bench/meter-socket
 EXTRA_PROGRAMS += $(BENCH_TOOLS)
 CLEANFILES += $(BENCH_TOOLS)
 
+tests_bench_floor_notify_LDADD = $(SYSTEMD_LIBS)
+tests_bench_floor_read_LDADD =
 tests_bench_floor_socket_LDADD =
 tests_bench_floor_timer_LDADD =
 tests_bench_meter_socket_LDADD =

@@ -38,7 +38,7 @@ struct daemon {
 
 	struct wall_clock *clock;
 	struct connector_reader *connector;
-	struct sensor_reader *sensors[SENSOR_COUNT];
+	struct sensor_reader *sensors;
 
 	struct api *api;
 	struct server *server;
@@ -61,6 +61,7 @@ static void on_ran(void *data)
 	events_flush(daemon->events, &status, usage_status(daemon->usage).needs_rest);
 	persistence_update(daemon->persistence, NULL);
 	api_refresh(daemon->api);
+	connector_reader_follow(daemon->connector, &status);
 	reload_update(daemon->reload, &status);
 	if (daemon->stopping ? status.down : daemon->handing_over && status.can_pause)
 		sd_event_exit(daemon->loop, 0);
@@ -157,8 +158,7 @@ static void follow_config(struct daemon *daemon)
 	usage_follow_module(daemon->usage);
 	api_reconfigured(daemon->api);
 	connector_reader_configure(daemon->connector);
-	for (unsigned i = 0; i < SENSOR_COUNT; i++)
-		sensor_reader_configure(daemon->sensors[i]);
+	sensor_reader_configure(daemon->sensors);
 	wall_clock_configure(daemon->clock);
 	driver_run(daemon->driver);
 }
@@ -268,8 +268,8 @@ static int make_inputs(struct daemon *daemon)
 	const struct input_setup setup = { daemon->loop, daemon->panel, run_panel, daemon };
 	int r = wall_clock_new(&setup, &daemon->clock);
 
-	for (unsigned i = 0; i < SENSOR_COUNT && r >= 0; i++)
-		r = sensor_reader_new(&setup, i, &daemon->sensors[i]);
+	if (r >= 0)
+		r = sensor_reader_new(&setup, &daemon->sensors);
 	return r < 0 ? r : connector_reader_new(&setup, &daemon->connector);
 }
 
@@ -358,8 +358,7 @@ static void daemon_free(struct daemon *daemon)
 {
 	reload_free(daemon->reload);
 	connector_reader_free(daemon->connector);
-	for (unsigned i = 0; i < SENSOR_COUNT; i++)
-		sensor_reader_free(daemon->sensors[i]);
+	sensor_reader_free(daemon->sensors);
 	wall_clock_free(daemon->clock);
 	persistence_free(daemon->persistence);
 	bridge_free(daemon->bridge);

@@ -3,6 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "lib/base/util.h"
+
 #define SMALL_BYTES ((size_t)512)
 #define KEPT_BYTES ((size_t)8192)
 
@@ -45,6 +47,26 @@ void buffer_add_bytes(struct buffer *buffer, const char *bytes, size_t size)
 void buffer_add(struct buffer *buffer, const char *text)
 {
 	buffer_add_bytes(buffer, text, strlen(text));
+}
+
+void buffer_take(struct buffer *buffer, struct buffer *tail)
+{
+	buffer->failed |= tail->failed;
+	if (tail->length > MAX(buffer->length, KEPT_BYTES) &&
+	    buffer_reserve(tail, buffer->length)) {
+		const struct buffer head = *buffer;
+
+		memmove(tail->data + head.length, tail->data, tail->length);
+		if (head.length)
+			memcpy(tail->data, head.data, head.length);
+		buffer_grow(tail, head.length);
+		*buffer = *tail;
+		buffer->failed = head.failed;
+		*tail = head;
+	} else {
+		buffer_add_bytes(buffer, tail->data, tail->length);
+	}
+	buffer_release(tail);
 }
 
 static int add_piece(const char *bytes, size_t size, void *data)

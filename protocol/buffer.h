@@ -23,6 +23,10 @@ void buffer_grow(struct buffer *buffer, size_t size);
 void buffer_add_bytes(struct buffer *buffer, const char *bytes, size_t size);
 void buffer_add(struct buffer *buffer, const char *text);
 
+/* Adds the text of `tail`, and empties that. A large tail keeps its memory, and is not copied to
+ * new. */
+void buffer_take(struct buffer *buffer, struct buffer *tail);
+
 /* Writes the value with DUMP_FLAGS. A NULL value counts as a failure. */
 void buffer_add_json(struct buffer *buffer, const json_t *value);
 

@@ -118,6 +118,14 @@ void rpc_write_result(struct buffer *out, const json_t *id, const char *result)
 	buffer_add(out, "}");
 }
 
+void rpc_take_result(struct buffer *out, const json_t *id, struct buffer *result)
+{
+	write_head(out, id);
+	buffer_add(out, ",\"result\":");
+	buffer_take(out, result);
+	buffer_add(out, "}");
+}
+
 void rpc_write_error(struct buffer *out, const json_t *id, enum rpc_code code, const char *message)
 {
 	json_t *error = json_pack("{s:i,s:s}", "code", code, "message", message);

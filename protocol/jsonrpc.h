@@ -40,5 +40,6 @@ json_t *rpc_parse(const char *text, size_t length, struct rpc_problem *problem);
 const char *rpc_read_request(json_t *message, struct rpc_request *request);
 
 void rpc_write_result(struct buffer *out, const json_t *id, const char *result);
+void rpc_take_result(struct buffer *out, const json_t *id, struct buffer *result); /* empties it */
 void rpc_write_error(struct buffer *out, const json_t *id, enum rpc_code code, const char *message);
 void rpc_write_notification(struct buffer *out, const char *method, const char *params);

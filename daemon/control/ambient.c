@@ -3,6 +3,8 @@
 #include <math.h>
 #include <stdlib.h>
 
+#define SETTLED_LEVEL 0.001 /* a thousandth of the light */
+
 /* The eye sees ratios of light, so the curve is linear between its points on a log scale. */
 static double curve_at(const struct light_config *config, double level)
 {
@@ -25,7 +27,12 @@ static int32_t brightness_at(const struct light_config *config, double level)
 	return (int32_t)lround(fmax(curve_at(config, level), config->floor));
 }
 
-void ambient_feed(struct ambient *ambient, const struct light_config *config, double lux,
+void ambient_skip(struct ambient *ambient, int64_t until_us)
+{
+	ambient->fed_us = MAX(ambient->fed_us, until_us);
+}
+
+bool ambient_feed(struct ambient *ambient, const struct light_config *config, double lux,
 		  int64_t now_us)
 {
 	const bool smooth = ambient->brightness && config->smoothing_us;
@@ -42,6 +49,7 @@ void ambient_feed(struct ambient *ambient, const struct light_config *config, do
 	if (!ambient->brightness || (uint32_t)ambient->brightness < config->floor || at_end ||
 	    (uint32_t)abs(wanted - ambient->brightness) >= config->hysteresis)
 		ambient->brightness = wanted;
+	return fabs(ambient->level - log1p(lux)) < SETTLED_LEVEL;
 }
 
 double ambient_lux(const struct ambient *ambient)

@@ -9,7 +9,11 @@ struct ambient {
 	int64_t fed_us;
 };
 
-void ambient_feed(struct ambient *ambient, const struct light_config *config, double lux,
+/* The light has stayed at the smoothed level until this time. */
+void ambient_skip(struct ambient *ambient, int64_t until_us);
+
+/* Returns whether the smoothed level has reached the reading. */
+bool ambient_feed(struct ambient *ambient, const struct light_config *config, double lux,
 		  int64_t now_us);
 
 /* Smoothed. */

@@ -37,7 +37,11 @@ void sensors_feed(struct sensors *sensors, const struct config *config, enum sen
 			  "right one");
 		sensors_fail(sensors, sensor, &problem);
 	} else if (light) {
-		ambient_feed(&sensors->ambient, &config->policy.light, value, now_us);
+		/* Readings that were the same were left out, so this one has only just begun. */
+		if (state->good && !state->smoothing)
+			ambient_skip(&sensors->ambient, now_us - config->policy.sensor_interval_us);
+		state->smoothing =
+			!ambient_feed(&sensors->ambient, &config->policy.light, value, now_us);
 		show(state, ambient_lux(&sensors->ambient),
 		     fmax(1, state->shown * SHOWN_STEP_OF_LIGHT), false);
 	} else {
@@ -57,6 +61,11 @@ void sensors_fail(struct sensors *sensors, enum sensor sensor, const struct erro
 	state->good = false;
 	error_set(&state->problem, 0, "the %s sensor has failed: %s", sensor_names[sensor],
 		  problem->text);
+}
+
+bool sensors_need_repeat(const struct sensors *sensors, enum sensor sensor)
+{
+	return sensors->states[sensor].good && sensors->states[sensor].smoothing;
 }
 
 void sensors_replace(struct sensors *sensors, enum sensor sensor, bool present)

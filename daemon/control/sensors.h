@@ -13,7 +13,8 @@ struct sensors {
 	struct sensor_state {
 		bool answered; /* a reading or a failure has come since it was configured */
 		bool good;
-		double shown; /* moves only in steps worth publishing */
+		bool smoothing; /* the smoothed light has not yet reached the reading */
+		double shown;   /* moves only in steps worth publishing */
 		struct error problem;
 	} states[SENSOR_COUNT];
 	struct heat heat;
@@ -24,6 +25,9 @@ struct sensors {
 void sensors_feed(struct sensors *sensors, const struct config *config, enum sensor sensor,
 		  double value, int64_t now_us);
 void sensors_fail(struct sensors *sensors, enum sensor sensor, const struct error *problem);
+
+/* Whether the same reading again would still change something. */
+bool sensors_need_repeat(const struct sensors *sensors, enum sensor sensor);
 
 /*
  * The config names another sensor, or none. A verdict on heat lasts while there is a thermometer.

@@ -14,6 +14,7 @@ struct driver {
 	struct panel *panel;
 	const struct config *config;
 	sd_event_source *timer;
+	int64_t due_us;
 
 	struct hw *hw; /* NULL until driver_open */
 	struct video_switch *video_switch;
@@ -153,8 +154,15 @@ void driver_run(struct driver *driver)
 		else
 			start_write(driver, &action);
 	}
+	driver->due_us = action.at_us;
 	timer_arm(driver->timer, action.at_us);
 	driver->setup.ran(driver->setup.data);
+}
+
+void driver_run_if_due(struct driver *driver)
+{
+	if (clock_now() >= driver->due_us)
+		driver_run(driver);
 }
 
 static int on_timer(sd_event_source *source, uint64_t due_us, void *data)

@@ -29,6 +29,9 @@ void driver_close(struct driver *driver);
 /* Call it after any change to the panel. */
 void driver_run(struct driver *driver);
 
+/* For long work in the event loop, so that it delays no edge. */
+void driver_run_if_due(struct driver *driver);
+
 /* For the handover, while the hardware is open. */
 const struct hw_requests *driver_requests(const struct driver *driver);
 const struct output_record *driver_record(const struct driver *driver);

@@ -4,55 +4,88 @@
 #include <stdlib.h>
 
 #include "daemon/hw/drm.h"
-#include "daemon/loop/poller.h"
+#include "daemon/inputs/poller.h"
 
 /* Much shorter than the wait between valid video and the light. */
-#define POLL_US (250 * MILLISECOND)
+#define FAST_US (250 * MILLISECOND)
+#define FAST_FOR_US (10 * SECOND) /* after the panel or the connector has changed */
+
+/* At rest. The first is how long the backlight may stay lit without video. */
+#define SLOW_ON_US SECOND
+#define SLOW_OFF_US (4 * SECOND)
 
 struct connector_reader {
 	struct input_setup setup;
 	struct poller *poller;
+	struct drm drm; /* only the poller's thread uses it */
 
-	struct drm drm;
-	int result;
-	struct video_mode mode;
-	struct error error;
+	signal_set high;
+	enum power power;
+	int64_t fast_until_us; /* 0 at rest */
 };
 
-static void read_device(void *data, const char *name, bool first)
+static void read_device(void *data, unsigned slot, const char *name, bool first,
+			struct reading *reading)
 {
 	struct connector_reader *reader = data;
 
 	if (first)
 		reader->drm = (struct drm){ .console_readings = 0 };
-	reader->result = drm_read(&reader->drm, name, &reader->mode, &reader->error);
+	reading->result = drm_read(&reader->drm, name, &reading->mode, &reading->error);
 }
 
-static void on_read(void *data)
+static void read_fast(struct connector_reader *reader)
 {
-	const struct connector_reader *reader = data;
-
-	panel_connector(reader->setup.panel, reader->result < 0 ? NULL : &reader->mode,
-			&reader->error, clock_now());
-	reader->setup.changed(reader->setup.data);
+	reader->fast_until_us = clock_now() + FAST_FOR_US;
+	poller_repeat(reader->poller, 0);
+	poller_set_interval(reader->poller, FAST_US);
 }
 
-static void on_timeout(void *data)
+static void on_read(void *data, unsigned slot, const struct reading *reading)
 {
-	const struct connector_reader *reader = data;
+	struct connector_reader *reader = data;
+	struct panel *panel = reader->setup.panel;
 	struct error error;
 
-	error_set(&error, 0, "the connector %s does not answer; check its driver",
-		  panel_config(reader->setup.panel)->video.connector);
-	panel_connector(reader->setup.panel, NULL, &error, clock_now());
+	/* At rest, only a reading that differs comes here. */
+	if (reader->fast_until_us == 0) {
+		read_fast(reader);
+	} else if (clock_now() < reader->fast_until_us) {
+		poller_repeat(reader->poller, slot);
+	} else {
+		reader->fast_until_us = 0;
+		poller_set_interval(reader->poller,
+				    reader->power == POWER_ON ? SLOW_ON_US : SLOW_OFF_US);
+	}
+	if (reading) {
+		panel_connector(panel, reading->result < 0 ? NULL : &reading->mode, &reading->error,
+				clock_now());
+	} else {
+		error_set(&error, 0, "the connector %s does not answer; check its driver",
+			  panel_config(panel)->video.connector);
+		panel_connector(panel, NULL, &error, clock_now());
+	}
 	reader->setup.changed(reader->setup.data);
+}
+
+void connector_reader_follow(struct connector_reader *reader, const struct panel_status *status)
+{
+	const enum power power =
+		status->lit ? POWER_ON
+			    : (enum power)status->control.settings->values[SETTING_POWER];
+
+	if (status->high != reader->high || power != reader->power)
+		read_fast(reader);
+	reader->high = status->high;
+	reader->power = power;
 }
 
 void connector_reader_configure(struct connector_reader *reader)
 {
 	struct panel *panel = reader->setup.panel;
 
-	if (poller_configure(reader->poller, panel_config(panel)->video.connector, POLL_US))
+	read_fast(reader);
+	if (poller_configure(reader->poller, 0, panel_config(panel)->video.connector))
 		panel_connector(panel, NULL, NULL, clock_now());
 }
 
@@ -65,8 +98,7 @@ int connector_reader_new(const struct input_setup *setup, struct connector_reade
 	*made = (struct connector_reader){ .setup = *setup };
 	*reader = made;
 	return poller_new(setup->loop, "drm",
-			  &(struct poller_handlers){ read_device, on_read, on_timeout, made },
-			  &made->poller);
+			  &(struct poller_handlers){ read_device, on_read, made }, &made->poller);
 }
 
 void connector_reader_free(struct connector_reader *reader)

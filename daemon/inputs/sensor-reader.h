@@ -1,12 +1,11 @@
-/* Gives the panel the readings of one sensor. */
+/* Gives the panel the readings of the sensors. */
 #pragma once
 
 #include "daemon/inputs/input.h"
 
 struct sensor_reader;
 
-int sensor_reader_new(const struct input_setup *setup, enum sensor sensor,
-		      struct sensor_reader **reader);
+int sensor_reader_new(const struct input_setup *setup, struct sensor_reader **reader);
 void sensor_reader_free(struct sensor_reader *reader);
 
 /* Follows the panel's config. It does not call `changed`. */

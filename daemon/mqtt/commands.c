@@ -85,7 +85,7 @@ void mqtt_commands_add_filters(const struct mqtt_commands *commands, struct conn
 	plan->command_filter_count = plan->filter_count;
 }
 
-static void on_reply(struct origin *origin, const struct buffer *reply)
+static void on_reply(struct origin *origin, struct buffer *reply)
 {
 	struct request *request = (struct request *)origin;
 

@@ -11,6 +11,7 @@
 #include "daemon/rpc/exchange.h"
 
 #define READ_BYTES ((size_t)4096)
+#define SEND_BYTES ((size_t)32 * 1024)   /* in one turn of the loop */
 #define PAUSE_BYTES ((size_t)256 * 1024) /* of unsent output: its requests wait */
 #define DROP_BYTES ((size_t)2048 * 1024) /* it is closed */
 
@@ -78,8 +79,8 @@ static void flush(struct client *client)
 	if (client->out.length == 0)
 		return;
 
-	const ssize_t sent =
-		send(client->fd, client->out.data, client->out.length, MSG_NOSIGNAL | MSG_DONTWAIT);
+	const ssize_t sent = send(client->fd, client->out.data, MIN(client->out.length, SEND_BYTES),
+				  MSG_NOSIGNAL | MSG_DONTWAIT);
 	if (sent >= 0)
 		buffer_consume(&client->out, (size_t)sent);
 	else if (errno != EAGAIN)
@@ -95,12 +96,12 @@ static void end_line(struct client *client)
 	}
 }
 
-static void on_reply(struct origin *origin, const struct buffer *reply)
+static void on_reply(struct origin *origin, struct buffer *reply)
 {
 	struct client *client = (struct client *)origin;
 
 	if (reply && !client->not_reading) {
-		buffer_add_bytes(&client->out, reply->data, reply->length);
+		buffer_take(&client->out, reply);
 		end_line(client);
 	}
 	if (!client->serving)

@@ -129,7 +129,9 @@ static void handle(struct api *api, struct exchange *exchange, json_t *message)
 		r = request.id ? suspend(exchange, call.wait, request.id, &error) : 0;
 		api_run_panel(api);
 	}
-	if (r != CALL_PENDING)
+	if (r == 0 && request.id && call.result && call.result == call.scratch.data)
+		rpc_take_result(next_answer(exchange), request.id, &call.scratch);
+	else if (r != CALL_PENDING)
 		answer(exchange, request.id, r, call.result ? call.result : api_status(api),
 		       &error);
 	buffer_release(&call.scratch);

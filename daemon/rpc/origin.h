@@ -6,8 +6,9 @@
 #include "protocol/buffer.h"
 
 struct origin {
-	/* Called once for each text, at once or later; the reply is NULL if none is due. */
-	void (*reply)(struct origin *origin, const struct buffer *reply);
+	/* Called once for each text, at once or later; the reply is NULL if none is due. It may be
+	 * emptied. */
+	void (*reply)(struct origin *origin, struct buffer *reply);
 	/* Asks it to switch the video; its data is the origin. NULL over MQTT. */
 	void (*ask_video)(void *origin, uint32_t id, bool on);
 	bool can_subscribe;

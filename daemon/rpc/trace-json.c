@@ -4,6 +4,8 @@
 #include <stdio.h>
 #include <string.h>
 
+#define SLICE_ENTRIES 64
+
 static void describe_transfer(const struct trace_entry *entry, char *text, size_t size)
 {
 	snprintf(text, size, "\"%c:%02x:%02x%0*" PRIx32 "%s\"", entry->transfer.read ? 'r' : 'w',
@@ -71,14 +73,18 @@ static void describe_start(const struct trace *trace, struct buffer *out)
 	}
 }
 
-void trace_to_json(const struct trace *trace, struct buffer *out)
+/* A pause adds far fewer entries than a slice has, so none is overwritten before it is read. */
+void trace_to_json(struct driver *driver, struct buffer *out)
 {
-	const struct trace_entry *entry = NULL;
+	const struct trace *trace = driver_trace(driver);
+	const uint64_t end = trace->total, first = end - MIN(end, TRACE_LENGTH);
 
 	buffer_add(out, "{\"events\":[");
-	for (unsigned i = 0; (entry = trace_get(trace, i)); i++) {
-		buffer_add(out, i ? "," : "");
-		describe_entry(trace, entry, out);
+	for (uint64_t number = first; number < end && trace_get(trace, number); number++) {
+		buffer_add(out, number > first ? "," : "");
+		describe_entry(trace, trace_get(trace, number), out);
+		if ((number - first) % SLICE_ENTRIES == SLICE_ENTRIES - 1)
+			driver_run_if_due(driver);
 	}
 	buffer_add(out, "],\"signals\":{");
 	describe_kinds(trace, out);

@@ -1,7 +1,8 @@
 /* The trace as JSON, written straight to text: thousands of objects would delay the event loop. */
 #pragma once
 
-#include "daemon/driver/trace.h"
+#include "daemon/driver/driver.h"
 #include "protocol/buffer.h"
 
-void trace_to_json(const struct trace *trace, struct buffer *out);
+/* This takes long, so it pauses to make the edges that come due. */
+void trace_to_json(struct driver *driver, struct buffer *out);

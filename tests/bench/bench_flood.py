@@ -3,9 +3,9 @@ import argparse
 import os
 
 from edges import RULES, Cycler, timer_floor, unit_priority
-from figures import compare_ranks, interleave, percentile
+from figures import compare_ranks, interleave
 from pair import BROKER
-from programs import ENDLESS, line, mqtt_flood, program, samples_us, socket_commands
+from programs import ENDLESS, mqtt_flood, socket_commands
 from rig import Rig, report, require, wait_until
 
 ROUNDS = 100
@@ -35,9 +35,3 @@ def run(rig: Rig, arguments: argparse.Namespace) -> None:
     compare_ranks("Edge lateness, flooded", floor_us, late_us, 99, 2)
     compare_ranks("Fault to BLON off, flooded", floor_us, cycler.faults_us, 99, 2)
     report("  paneld and the floor ran under", " ".join(prefix) or "nice 0")
-
-    # An edge that comes due during a request waits for its end, and this one is long.
-    for flood in floods:
-        flood.terminate()
-    trace_us = samples_us(program("meter-socket", cycler.daemon.socket, line("panel.trace"), 200))
-    report("  a full panel.trace, median round trip", f"{percentile(trace_us, 50):.0f} us")

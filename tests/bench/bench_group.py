@@ -43,4 +43,4 @@ def run(rig: Rig, arguments: argparse.Namespace) -> None:
     floor_us, paneld_us = interleave(ROUNDS, functools.partial(confirm, "floors", 0),
                                      functools.partial(confirm, "paneld", SAVED_S))
     compare(f"Group command confirmed by {count}, median", statistics.median(floor_us) / 1000,
-            statistics.median(paneld_us) / 1000, "ms", 2)
+            statistics.median(paneld_us) / 1000, "ms", 1.5)

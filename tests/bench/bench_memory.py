@@ -55,6 +55,6 @@ def run(rig: Rig, arguments: argparse.Namespace) -> None:
     require(pair.broker.log.count(f"as {CLIENT_ID.decode()} (p5") > STAGES * RECONNECTS,
             "the broker saw too few connections")
     compare(f"  after {STAGES * (SOCKET_COMMANDS + MQTT_COMMANDS)} commands, "
-            f"{STAGES * RECONNECTS} reconnects", floor_kib, sizes_kib[-1], "KiB", 2)
+            f"{STAGES * RECONNECTS} reconnects", floor_kib, sizes_kib[-1], "KiB", 1.75)
     compare("  the same, against itself after a tenth", sizes_kib[0], sizes_kib[-1], "KiB", FLAT)
     report("  after each tenth", " ".join(map(str, sizes_kib)))

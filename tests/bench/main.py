@@ -7,12 +7,13 @@ import sys
 from rig import Failure, Rig, describe_machine
 
 # Those that have a floor.
-TABLE = ("lit", "edges", "flood", "status", "mqtt", "group", "memory", "idle")
+TABLE = ("lit", "edges", "flood", "trace", "status", "mqtt", "group", "memory", "idle", "sensors")
 
 
 def make_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="./run bench",
-                                     epilog=f"With no NAME it runs {', '.join(TABLE)}.")
+                                     epilog=f"With no NAME it runs {', '.join(TABLE)}. "
+                                     "\"./run bench vm\" measures on a real kernel, in QEMU.")
     names = parser.add_subparsers(metavar="NAME", required=True)
     for path in sorted(pathlib.Path(__file__).parent.glob("bench_*.py")):
         module = importlib.import_module(path.stem)

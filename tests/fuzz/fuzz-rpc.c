@@ -130,7 +130,7 @@ static json_int_t require_answer(const json_t *answer)
 	return code;
 }
 
-static void on_reply(struct origin *origin, const struct buffer *reply)
+static void on_reply(struct origin *origin, struct buffer *reply)
 {
 	json_t *value = reply ? require_json(reply->data, reply->length) : NULL;
 

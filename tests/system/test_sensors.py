@@ -1,6 +1,9 @@
 """Heat and ambient light, and who decides."""
+import contextlib
 import json
 import os
+import pathlib
+import re
 
 import pytest
 
@@ -61,6 +64,51 @@ def test_a_sensor_that_hangs_holds_up_no_edge(make_daemon, folder):
     assert "does not answer" in rpc.wait_until(ambient_c=None)["sensor_error"]
     for power in ("on", "off"):
         assert rpc.set(power=power)["phase"] == power
+
+
+def test_a_sensor_that_hangs_stops_no_other_and_may_return(make_daemon, folder):
+    sensors = Sensors(folder, ambient=20000, surface=30000)
+    rpc = make_daemon(QUICK + sensors.section).rpc
+    rpc.wait_until(ambient_c=20)
+    os.mkfifo(folder / "fifo")
+    os.link(folder / "fifo", folder / "same fifo")
+    (folder / "fifo").rename(folder / "ambient")
+    rpc.wait_until(ambient_c=None)
+    sensors.write(surface=70000, ambient=20000)
+    assert rpc.wait_until(heat="shutdown")["ambient_c"] is None
+    (folder / "same fifo").write_text("20000\n")
+    rpc.wait_until(ambient_c=20, sensor_error=None)
+
+
+def sleeps(daemon, name):
+    """How often each thread of that name has gone to sleep, by its id."""
+    counts = {}
+    for task in pathlib.Path(f"/proc/{daemon.process.pid}/task").iterdir():
+        with contextlib.suppress(OSError):
+            if (task / "comm").read_text() == f"{name}\n":
+                status = (task / "status").read_text()
+                counts[task.name] = int(re.search(r"\nvoluntary\w+:\s+(\d+)", status)[1])
+    return counts
+
+
+def test_steady_sensors_use_one_thread_and_leave_the_loop_asleep(make_daemon, folder):
+    sensors = Sensors(folder, ambient=20000, surface=30000, light=100)
+    daemon = make_daemon(QUICK + sensors.section)
+    daemon.rpc.wait_until(ambient_c=20, surface_c=30, lux=100)
+    [(reader, readings)] = sleeps(daemon, "sensors").items()
+    loop = str(daemon.process.pid)
+    before = sleeps(daemon, "paneld")[loop]
+    harness.poll(lambda: sleeps(daemon, "sensors")[reader] > readings + 60, "60 readings")
+    assert sleeps(daemon, "paneld")[loop] < before + 30
+
+
+def test_a_change_of_light_after_a_steady_time_is_still_smoothed(make_daemon, folder):
+    sensors = Sensors(folder, light=1, ambient=20000)
+    daemon = make_daemon(QUICK + sensors.section + "[light]\nsmoothing = 2s\n")
+    daemon.rpc.wait_until(lux=1)
+    harness.poll(lambda: sum(sleeps(daemon, "sensors").values()) > 80, "four steady seconds")
+    sensors.write(light=10000)
+    assert daemon.rpc.next_notification("panel.changed", lambda now: now["lux"] > 1)["lux"] < 1000
 
 
 def test_a_command_waits_for_a_slow_thermometer(make_daemon, folder):

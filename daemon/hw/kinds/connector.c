@@ -17,6 +17,8 @@
 /* The kernel sends no event when the video starts or stops. */
 #define SWITCH_POLL_US 5000U
 #define WATCH_POLL_US (SECOND / 4)
+#define RESTING_POLL_US SECOND
+#define RESTING_AFTER_US (10 * SECOND)
 
 /* Longer than a driver needs to stop its video. */
 #define BLANKING_US SECOND
@@ -41,6 +43,7 @@ struct connector {
 	char name[sizeof(((struct wire *)NULL)->where)];
 
 	sd_event_source *timer;
+	int64_t changed_us;
 	bool switched_on; /* by the last write */
 	bool level;       /* as last written or reported */
 	bool returning;   /* the last reading was the first to find the video back */
@@ -188,14 +191,35 @@ static int connector_write(struct device *device, uint32_t value, struct error *
 	return r;
 }
 
-static void continue_watch(struct device *device)
+static bool follows_supply(const struct config *config, unsigned signal)
+{
+	const struct profile *profile = &config->profile;
+
+	return profile_steps(profile, (unsigned)profile_find_step(profile, signal)) &
+	       config->wiring.wired;
+}
+
+/* Video on a module that has no power can damage it, so that watch never slows down. */
+static void continue_watch(struct device *device, bool changed)
 {
 	struct connector *connector = device->state;
 	const struct config *config = device->setup->config;
+	const int64_t now_us = clock_now();
+
+	if (changed)
+		connector->changed_us = now_us;
+
+	const bool resting = now_us - connector->changed_us > RESTING_AFTER_US &&
+			     (connector->level || !follows_supply(config, device->signal));
 
 	timer_arm(connector->timer, !connector->level || config_watches_switch(config)
-					    ? clock_now() + WATCH_POLL_US
+					    ? now_us + (resting ? RESTING_POLL_US : WATCH_POLL_US)
 					    : NEVER);
+}
+
+static void start_watch(struct device *device)
+{
+	continue_watch(device, true);
 }
 
 /*
@@ -218,18 +242,10 @@ static int on_watch(sd_event_source *source, uint64_t due_us, void *data)
 
 	connector->returning = active && !before && connector->switched_on && !connector->returning;
 	connector->level = active && !connector->returning;
-	continue_watch(device);
+	continue_watch(device, active != before);
 	if (connector->level != before)
 		device->setup->changed(device->setup->data, device->signal, connector->level);
 	return 0;
-}
-
-static bool follows_supply(const struct config *config, unsigned signal)
-{
-	const struct profile *profile = &config->profile;
-
-	return profile_steps(profile, (unsigned)profile_find_step(profile, signal)) &
-	       config->wiring.wired;
 }
 
 /*
@@ -349,7 +365,7 @@ static int connector_open(struct device *device, struct error *error)
 	text_copy(connector->name, sizeof(connector->name), name_of(device->wire));
 	connector_read(device, &level);
 	connector->switched_on = connector->level = level;
-	continue_watch(device);
+	start_watch(device);
 	return 0;
 }
 
@@ -371,5 +387,5 @@ const struct device_kind connector_kind = {
 	.close = connector_close,
 	.read = connector_read,
 	.blocking_write = connector_write,
-	.write_ended = continue_watch,
+	.write_ended = start_watch,
 };
