@@ -335,6 +335,7 @@ dist_doc_DATA = \
 	docs/rpc.md \
 	docs/service.md \
 	docs/timing.svg \
+	docs/troubleshooting.md \
 	docs/unattended.md \
 	docs/verify.md
 
