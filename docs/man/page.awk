@@ -15,8 +15,10 @@ fenced { print; next }
 ++row == 1 { cells($0, heads) }
 row > 2 {
 	last = cells($0, cell)
-	text = cell[last]
-	for (i = 3; i < last; i++) {
+	# A table whose first heading is empty compares its columns, so the last one needs its name too.
+	named_all = heads[2] == ""
+	text = named_all ? "" : cell[last]
+	for (i = 3; i < last + named_all; i++) {
 		if (cell[i] != "")
 			text = text (text ~ /^$|\.$/ ? " " : ". ") heads[i] ": " cell[i]
 	}
