@@ -46,6 +46,7 @@ void fault_save(const struct fault *fault, const struct fault_config *config,
 void fault_restore(struct fault *fault, const struct fault_state *state,
 		   const struct fault_progress *progress)
 {
+	fault->start_ended = progress && progress->pin_counts;
 	fault->message = state->message;
 	if (progress)
 		fault->progress = *progress;
@@ -82,10 +83,13 @@ static int64_t check_pin(struct fault *fault, const struct fault_config *config,
 			 const struct fault_inputs *inputs, const struct event_sink *sink,
 			 int64_t now_us)
 {
-	const bool counts = inputs->lit && now_us >= inputs->check_from_us;
+	fault->start_ended &= inputs->lit && now_us < inputs->check_from_us;
+
+	const bool counts = fault->start_ended || (inputs->lit && now_us >= inputs->check_from_us);
 	const int64_t debounced_us = fault->bad_since_us + config->debounce_us;
 	struct error message;
 
+	fault->progress.pin_counts = counts;
 	fault->pin_was_good = counts && (fault->pin_was_good || !fault->bad_pin);
 	if (!inputs->lit || forces_off(&fault->progress))
 		return NEVER;

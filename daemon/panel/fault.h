@@ -38,6 +38,7 @@ struct fault_progress {
 	enum fault_cause cause;
 	uint32_t retries;
 	int64_t retry_us;
+	bool pin_counts;    /* the lamp is lit, and its start has ended */
 	bool cleared;       /* on the way down, so it starts again at once */
 	int64_t healthy_us; /* lit without a fault since the last retry, up to healthy_since_us */
 	int64_t healthy_since_us; /* NEVER while it is not so */
@@ -49,6 +50,7 @@ struct fault {
 	struct error message;
 	const struct signal *bad_pin; /* a fault pin that reads bad, or NULL */
 	int64_t bad_since_us;
+	bool start_ended;       /* under the process before, so it is not waited for again */
 	bool pin_was_good;      /* since the lamp's start ended */
 	uint32_t failed_writes; /* in a row */
 	int64_t next_write_us;  /* after a failed write, the hardware is left alone until then */

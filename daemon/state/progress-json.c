@@ -6,6 +6,7 @@ bool progress_differs(const struct panel_progress *a, const struct panel_progres
 	       a->control.stagger_until_us != b->control.stagger_until_us ||
 	       a->fault.stage != b->fault.stage || a->fault.retries != b->fault.retries ||
 	       a->fault.retry_us != b->fault.retry_us || a->fault.cleared != b->fault.cleared ||
+	       a->fault.pin_counts != b->fault.pin_counts ||
 	       a->fault.healthy_since_us != b->fault.healthy_since_us ||
 	       a->video.relight_us != b->video.relight_us;
 }
@@ -20,14 +21,15 @@ json_t *progress_to_json(const struct panel_progress *progress)
 	for (unsigned i = 0; i < TEMPERATURES; i++)
 		json_array_append_new(held,
 				      heat->seen[i] ? json_real(heat->held_c[i]) : json_null());
-	return json_pack("{s:b,s:I,s:[i,i,i,I],s:o,s:[i,f,I],s:b,s:[I,I],s:[i,I]}", "owing",
+	return json_pack("{s:b,s:I,s:[i,i,i,I],s:o,s:[i,f,I],s:b,s:b,s:[I,I],s:[i,I]}", "owing",
 			 progress->writes_pending, "held_until_us",
 			 (json_int_t)progress->control.stagger_until_us, "fault", fault->stage,
 			 fault->cause, fault->retries, (json_int_t)fault->retry_us, "held_c", held,
 			 "ambient", ambient->brightness, ambient->level,
-			 (json_int_t)ambient->fed_us, "cleared", fault->cleared, "healthy_us",
-			 (json_int_t)fault->healthy_us, (json_int_t)fault->healthy_since_us,
-			 "video", progress->video.losses, (json_int_t)progress->video.relight_us);
+			 (json_int_t)ambient->fed_us, "cleared", fault->cleared, "pin_counts",
+			 fault->pin_counts, "healthy_us", (json_int_t)fault->healthy_us,
+			 (json_int_t)fault->healthy_since_us, "video", progress->video.losses,
+			 (json_int_t)progress->video.relight_us);
 }
 
 /* A number in an array, or the fallback. */
@@ -57,6 +59,7 @@ bool progress_from_json(struct panel_progress *progress, json_t *object)
 			.retries = (uint32_t)number_at(object, "fault", 2, 0),
 			.retry_us = number_at(object, "fault", 3, 0),
 			.cleared = json_is_true(json_object_get(object, "cleared")),
+			.pin_counts = json_is_true(json_object_get(object, "pin_counts")),
 			.healthy_us = number_at(object, "healthy_us", 0, 0),
 			.healthy_since_us = number_at(object, "healthy_us", 1, NEVER),
 		},

@@ -78,6 +78,8 @@ int key_edge_limit(const struct assignment *assignment, struct error *error)
 	limit->max_us = parsed.max_us;
 	if (r == 0 && parsed.max_us < parsed.min_us)
 		return error_set(error, -EINVAL, "the maximum is below the minimum; swap them");
+	if (r == 0 && (parsed.max_us == 0 || (parsed.max_us == NEVER && parsed.min_us == 0)))
+		return error_set(error, -EINVAL, "give a limit of at least 1us");
 	if (r == 0)
 		r = value_choice(source, WORDS("datasheet", "assumed"), error);
 	limit->assumed = r == 1;

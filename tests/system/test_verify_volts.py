@@ -172,6 +172,7 @@ def test_a_carrier_between_coarse_samples_is_not_judged(step_us):
 
 @pytest.mark.parametrize("edge, says", [
     ("vcc rise, 1ms", "write an edge as"), ("vdd rise, 1ms, assumed", 'no signal "vdd"'),
+    ("vcc rise, 0..0.2us, assumed", "at least 1us"),
     ("vcc up, 1ms, assumed", "fall, rise"), ("vcc rise, 2ms..1ms, assumed", "swap them")])
 def test_a_bad_limit_in_a_profile_is_explained(folder, edge, says):
     (folder / "own.conf").write_text("[module]\nmodel = own\n[signals]\nvcc = output, 5V\n"

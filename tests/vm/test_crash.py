@@ -6,6 +6,7 @@ import time
 import facts
 import pytest
 from harness import poll
+from panel import QUICK_MS
 
 SEED = int(os.environ.get("PANELD_SEED", random.randrange(2**32)))
 KILLS = 18  # in each of the two storms
@@ -49,6 +50,14 @@ def test_a_lit_panel_sees_no_edge(machine, lit):
     assert "Watchdog timeout" in lit.log()
     lit.ctl("brightness 100")
     assert lit.levels()["pwm"] == 1
+
+
+def test_the_fault_pin_counts_at_once_after_a_restart(make_panel):
+    """Otherwise a daemon that crashes again and again would never check it."""
+    panel = make_panel(timing_ms=QUICK_MS | {"strike": 4000})
+    panel.ctl("on")
+    panel.kill("KILL")
+    assert panel.wait_until()["inverter"] == "ok"
 
 
 def test_a_lit_panel_sees_no_edge_when_starts_are_cut_short(lit):
