@@ -165,7 +165,7 @@ libdaemon_a_SOURCES = \
 	daemon/mqtt/bridge.c daemon/mqtt/bridge.h \
 	daemon/mqtt/commands.c daemon/mqtt/commands.h \
 	daemon/mqtt/connection.c daemon/mqtt/connection.h \
-	daemon/mqtt/connection-plan.h \
+	daemon/mqtt/connection-plan.c daemon/mqtt/connection-plan.h \
 	daemon/mqtt/connection-thread.c daemon/mqtt/connection-thread.h \
 	daemon/mqtt/home-assistant.c daemon/mqtt/home-assistant.h \
 	daemon/mqtt/mailbox.c daemon/mqtt/mailbox.h \

@@ -194,6 +194,7 @@ static void update_logic(struct sim *sim, unsigned signal)
 
 static void set_output(struct sim *sim, unsigned signal, uint32_t value)
 {
+	const bool switches = !value != !sim->values[signal];
 	const struct profile *profile = profile_of(sim);
 
 	sim->values[signal] = value;
@@ -204,7 +205,9 @@ static void set_output(struct sim *sim, unsigned signal, uint32_t value)
 		sim->lamp_ready_us = clock_now() + sim_time_needed(profile, EVENT_FAULT_CHECK);
 		sim->duty_free_us = clock_now() + sim_time_needed(profile, EVENT_DUTY);
 	}
-	timer_arm(sim->timer, 0);
+	/* No input follows a change of the duty. */
+	if (switches)
+		timer_arm(sim->timer, 0);
 }
 
 static void end_write(void *data, int result, const char *cause)

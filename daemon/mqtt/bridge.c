@@ -205,6 +205,7 @@ int bridge_configure(struct bridge *bridge)
 	publisher_configure(bridge->publisher);
 	if (connection_set_plan(bridge->connection, &plan))
 		set_state(bridge, config->mqtt.host[0] ? MQTT_CONNECTING : MQTT_DISABLED, "");
+	plan_release(&plan);
 	publisher_send_info(bridge->publisher);
 
 	/* A new entity needs its key in the state first. */

@@ -55,10 +55,19 @@ void mqtt_commands_free(struct mqtt_commands *commands)
 	free(commands);
 }
 
+static void add_filter(struct connection_plan *plan, enum topic_scope scope, const char *name,
+		       const char *leaf)
+{
+	char filter[TOPIC_SIZE];
+
+	topic_make(filter, plan->mqtt.prefix, scope, name, leaf);
+	plan_add_filter(plan, filter);
+}
+
 static void add_filters(struct connection_plan *plan, enum topic_scope scope, const char *name)
 {
-	topic_make(plan->filters[plan->filter_count++], plan->mqtt.prefix, scope, name, "set/#");
-	topic_make(plan->filters[plan->filter_count++], plan->mqtt.prefix, scope, name, "rpc");
+	add_filter(plan, scope, name, "set/#");
+	add_filter(plan, scope, name, "rpc");
 }
 
 void mqtt_commands_add_filters(const struct mqtt_commands *commands, struct connection_plan *plan)
@@ -78,8 +87,7 @@ void mqtt_commands_add_filters(const struct mqtt_commands *commands, struct conn
 		}
 		/* Some ACLs refuse so wide a filter, so it is used only to stay within the limit.
 		 */
-		topic_make(plan->filters[plan->filter_count++], plan->mqtt.prefix, SCOPE_GROUP,
-			   config->mqtt.groups[i], "#");
+		add_filter(plan, SCOPE_GROUP, config->mqtt.groups[i], "#");
 		needed--;
 	}
 	plan->command_filter_count = plan->filter_count;

@@ -67,7 +67,7 @@ static void attempt(struct mailbox *mailbox, const struct connection_plan *plan,
 
 void *connection_thread_run(void *mailbox)
 {
-	struct connection_plan plan;
+	struct connection_plan plan = { 0 };
 
 	while (mailbox_take_plan(mailbox, &plan)) {
 		struct retry retry = { .pause_us = PAUSE_MIN_US };
@@ -77,5 +77,6 @@ void *connection_thread_run(void *mailbox)
 		while (mailbox_plan_is_current(mailbox))
 			attempt(mailbox, &plan, &retry);
 	}
+	plan_release(&plan);
 	return NULL;
 }

@@ -26,6 +26,7 @@ static int on_wake(sd_event_source *source, int fd, uint32_t events, void *data)
 	struct mail mail;
 
 	mailbox_collect(connection->mailbox, &mail);
+	mailbox_hold_wake(connection->mailbox, true);
 	if (mail.has_report && mail.up)
 		handlers->up(handlers->data);
 	else if (mail.has_report)
@@ -34,6 +35,7 @@ static int on_wake(sd_event_source *source, int fd, uint32_t events, void *data)
 		handlers->refused(handlers->data, mail.refusal.text);
 	if (mail.message)
 		handlers->message(handlers->data, mail.message);
+	mailbox_hold_wake(connection->mailbox, false);
 	free(mail.message);
 	return 0;
 }

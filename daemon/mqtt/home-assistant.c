@@ -119,15 +119,17 @@ void home_assistant_configure(struct home_assistant *assistant, struct connectio
 	const struct config *config = api_config(assistant->api);
 	char topic[TOPIC_SIZE] = "";
 	char filter[TOPIC_SIZE] = "";
+	char status_topic[TOPIC_SIZE] = "";
 
 	if (config->mqtt.discovery) {
 		topic_make_discovery(topic, config->mqtt.discovery_prefix, config->id);
-		text_copy(plan->filters[plan->filter_count++], TOPIC_SIZE, topic);
-		make_status_topic(assistant, plan->filters[plan->filter_count++]);
+		plan_add_filter(plan, topic);
+		make_status_topic(assistant, status_topic);
+		plan_add_filter(plan, status_topic);
 	}
 	if (config->mqtt.discovery && config->mqtt.discovery_by_entity) {
 		topic_make_entity(filter, config->mqtt.discovery_prefix, "+", config->id, "+");
-		text_copy(plan->filters[plan->filter_count++], TOPIC_SIZE, filter);
+		plan_add_filter(plan, filter);
 	}
 	if (strcmp(assistant->entity_filter, filter) != 0)
 		replace_entity_topics(assistant, NULL);

@@ -12,7 +12,8 @@
 #define OUTBOX_MAX_BYTES ((size_t)2048 * 1024)
 
 struct mailbox {
-	int loop_fd, thread_fd; /* eventfds; the first counts reports and messages */
+	int loop_fd, thread_fd;        /* eventfds; the first counts reports and messages */
+	bool holds_wake, wake_pending; /* only the event loop uses them */
 
 	pthread_mutex_t lock; /* for all below */
 	struct connection_plan plan;
@@ -52,6 +53,7 @@ void mailbox_free(struct mailbox *mailbox)
 		return;
 	queue_clear(&mailbox->inbox);
 	queue_clear(&mailbox->outbox);
+	plan_release(&mailbox->plan);
 	close(mailbox->loop_fd);
 	close(mailbox->thread_fd);
 	pthread_mutex_destroy(&mailbox->lock);
@@ -88,11 +90,9 @@ void mailbox_collect(struct mailbox *mailbox, struct mail *mail)
 bool mailbox_set_plan(struct mailbox *mailbox, const struct connection_plan *plan)
 {
 	pthread_mutex_lock(&mailbox->lock);
-	/* A difference in the padding would only cause one needless reconnection. */
-	const bool differs =
-		memcmp((const char *)&mailbox->plan, (const char *)plan, sizeof(*plan)) != 0;
+	const bool differs = !plan_equals(&mailbox->plan, plan);
 	if (differs) {
-		mailbox->plan = *plan;
+		plan_copy(&mailbox->plan, plan);
 		mailbox->plan_changed = true;
 		mailbox->up = false;
 		mailbox->has_report = false;
@@ -128,10 +128,20 @@ void mailbox_put_outgoing(struct mailbox *mailbox, const struct message *message
 	if (queued)
 		queue_push(&mailbox->outbox, copy);
 	pthread_mutex_unlock(&mailbox->lock);
-	if (queued)
-		eventfd_write(mailbox->thread_fd, 1);
-	else
+	if (!queued)
 		free(copy);
+	else if (mailbox->holds_wake)
+		mailbox->wake_pending = true;
+	else
+		eventfd_write(mailbox->thread_fd, 1);
+}
+
+void mailbox_hold_wake(struct mailbox *mailbox, bool hold)
+{
+	if (mailbox->wake_pending)
+		eventfd_write(mailbox->thread_fd, 1);
+	mailbox->holds_wake = hold;
+	mailbox->wake_pending = false;
 }
 
 bool mailbox_close(struct mailbox *mailbox)
@@ -153,7 +163,7 @@ bool mailbox_take_plan(struct mailbox *mailbox, struct connection_plan *plan)
 {
 	pthread_mutex_lock(&mailbox->lock);
 	const bool closed = mailbox->closed;
-	*plan = mailbox->plan;
+	plan_copy(plan, &mailbox->plan);
 	mailbox->plan_changed = false;
 	pthread_mutex_unlock(&mailbox->lock);
 	return !closed;
@@ -222,6 +232,14 @@ bool mailbox_inbox_is_full(struct mailbox *mailbox)
 	const bool full = mailbox->inbox.count >= INBOX_LIMIT;
 	pthread_mutex_unlock(&mailbox->lock);
 	return full;
+}
+
+bool mailbox_has_outgoing(struct mailbox *mailbox)
+{
+	pthread_mutex_lock(&mailbox->lock);
+	const bool has = mailbox->outbox.first != NULL;
+	pthread_mutex_unlock(&mailbox->lock);
+	return has;
 }
 
 struct message *mailbox_take_outgoing(struct mailbox *mailbox,

@@ -33,6 +33,9 @@ bool mailbox_set_plan(struct mailbox *mailbox, const struct connection_plan *pla
 /* Queues a copy, unless the connection is down or the queue is full. */
 void mailbox_put_outgoing(struct mailbox *mailbox, const struct message *message);
 
+/* While it is held, the thread is not woken for outgoing messages, so that they go out together. */
+void mailbox_hold_wake(struct mailbox *mailbox, bool hold);
+
 /* Tells the thread to end. Returns whether the connection is up. */
 bool mailbox_close(struct mailbox *mailbox);
 
@@ -41,7 +44,7 @@ bool mailbox_close(struct mailbox *mailbox);
 /* An eventfd that becomes readable when the event loop has changed something. */
 int mailbox_thread_fd(const struct mailbox *mailbox);
 
-/* Returns false if the mailbox is closed. */
+/* Copies it as plan_copy does. Returns false if the mailbox is closed. */
 bool mailbox_take_plan(struct mailbox *mailbox, struct connection_plan *plan);
 
 /* Whether the plan that was taken last is still the newest, and the mailbox is open. */
@@ -59,6 +62,8 @@ void mailbox_report_refusal(struct mailbox *mailbox, const char *refusal);
 /* Queues a copy. While the inbox is full, the thread should receive nothing more. */
 void mailbox_put_incoming(struct mailbox *mailbox, const struct message *message);
 bool mailbox_inbox_is_full(struct mailbox *mailbox);
+
+bool mailbox_has_outgoing(struct mailbox *mailbox);
 
 /* The oldest outgoing message, if `may_send` allows it; else NULL. The caller frees it. */
 struct message *mailbox_take_outgoing(struct mailbox *mailbox,

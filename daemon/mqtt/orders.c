@@ -174,8 +174,12 @@ void orders_configure(struct orders *orders, struct connection_plan *plan)
 {
 	char source[ORDER_SOURCE_SIZE];
 
-	for (unsigned i = 0; i < source_count(orders); i++)
-		describe_source(orders, i, plan->filters[plan->filter_count++], source);
+	for (unsigned i = 0; i < source_count(orders); i++) {
+		char topic[TOPIC_SIZE];
+
+		describe_source(orders, i, topic, source);
+		plan_add_filter(plan, topic);
+	}
 	show_refusal(orders);
 }
 

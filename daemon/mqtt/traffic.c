@@ -132,12 +132,18 @@ static void publish(struct traffic *traffic, struct message *message)
 		traffic->in_flight[traffic->in_flight_count++] = (struct in_flight){ id, message };
 }
 
+/* A state and a reply then take one TCP segment, and wake the broker once. */
 static void publish_queued(struct traffic *traffic)
 {
-	struct message *message = NULL;
+	struct message *message = mailbox_take_outgoing(traffic->mailbox, may_send, traffic);
+	const bool several = message && mailbox_has_outgoing(traffic->mailbox);
 
-	while ((message = mailbox_take_outgoing(traffic->mailbox, may_send, traffic)))
+	if (several)
+		mqtt_client_cork(traffic->client, true);
+	for (; message; message = mailbox_take_outgoing(traffic->mailbox, may_send, traffic))
 		publish(traffic, message);
+	if (several)
+		mqtt_client_cork(traffic->client, false);
 }
 
 /* After a clean disconnection the broker sends no will, so it is published here, last of all. */
@@ -173,16 +179,16 @@ static enum traffic_end serve(struct traffic *traffic, struct error *reason)
 {
 	const struct connection_plan *plan = traffic->plan;
 	struct mailbox *mailbox = traffic->mailbox;
+	const char *filter = plan->filters.data;
 	struct error ignored; /* the next poll finds that the connection is lost */
 
 	/* The broker handles packets in order, so it has these before it gets "online". */
-	for (unsigned i = 0; i < plan->filter_count; i++) {
+	for (unsigned i = 0; i < plan->filter_count; i++, filter += strlen(filter) + 1) {
 		if (plan->mqtt.ignore_retained && i < plan->command_filter_count)
-			mqtt_client_subscribe_as_published(traffic->client, plan->filters[i],
-							   SUBSCRIBE_QOS, &ignored);
+			mqtt_client_subscribe_as_published(traffic->client, filter, SUBSCRIBE_QOS,
+							   &ignored);
 		else
-			mqtt_client_subscribe(traffic->client, plan->filters[i], SUBSCRIBE_QOS,
-					      &ignored);
+			mqtt_client_subscribe(traffic->client, filter, SUBSCRIBE_QOS, &ignored);
 	}
 	mailbox_report(mailbox, NULL);
 
@@ -214,7 +220,8 @@ enum traffic_end traffic_run(struct mailbox *mailbox, const struct connection_pl
 			      .data = &traffic },
 	};
 
-	const int r = mqtt_client_connect(&options, &traffic.client, reason);
+	const int r = plan->filters.failed ? error_set(reason, -ENOMEM, "out of memory")
+					   : mqtt_client_connect(&options, &traffic.client, reason);
 	if (r < 0)
 		return r == -ECANCELED ? TRAFFIC_STOPPED : TRAFFIC_NOT_CONNECTED;
 

@@ -3,11 +3,14 @@
 #include <errno.h>
 #include <mosquitto.h>
 #include <mqtt_protocol.h>
+#include <netinet/in.h>
+#include <netinet/tcp.h>
 #include <poll.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/eventfd.h>
+#include <sys/socket.h>
 #include <sys/time.h>
 
 #include "lib/base/clock.h"
@@ -381,6 +384,12 @@ int mqtt_client_subscribe_as_published(struct mqtt_client *client, const char *f
 int mqtt_client_unsubscribe(struct mqtt_client *client, const char *filter, struct error *error)
 {
 	return check_sent(mosquitto_unsubscribe(client->mosquitto, NULL, filter), error);
+}
+
+void mqtt_client_cork(struct mqtt_client *client, bool corked)
+{
+	setsockopt(mosquitto_socket(client->mosquitto), IPPROTO_TCP, TCP_CORK, &(int){ corked },
+		   sizeof(int));
 }
 
 int mqtt_client_publish(struct mqtt_client *client, const struct message *message,

@@ -71,3 +71,6 @@ int mqtt_client_unsubscribe(struct mqtt_client *client, const char *filter, stru
 /* With QoS 1. Returns the id that the `published` handler will get. */
 int mqtt_client_publish(struct mqtt_client *client, const struct message *message,
 			struct error *error);
+
+/* While it is corked, what is published is collected into full TCP segments. */
+void mqtt_client_cork(struct mqtt_client *client, bool corked);
