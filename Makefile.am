@@ -233,6 +233,8 @@ panelctl_LDADD = libcli.a $(COMMON_LIBS)
 libcli_a_SOURCES = \
 	cli/command.c cli/command.h \
 	cli/command-table.c cli/command-table.h \
+	cli/dispatch.c cli/dispatch.h \
+	cli/help.c cli/help.h \
 	cli/options.c cli/options.h \
 	cli/output.c cli/output.h \
 	cli/process.c cli/process.h \
@@ -255,11 +257,16 @@ libcli_a_SOURCES = \
 	cli/commands/check-mode.c \
 	cli/commands/commands.h \
 	cli/commands/info.c \
+	cli/commands/local-time.c cli/commands/local-time.h \
 	cli/commands/metrics.c \
 	cli/commands/models.c \
 	cli/commands/schedule.c \
 	cli/commands/set.c \
 	cli/commands/single-call.c \
+	cli/commands/status.c \
+	cli/commands/status-facts.c \
+	cli/commands/status-problems.c \
+	cli/commands/status-summary.h \
 	cli/commands/watch.c \
 	cli/fleet/actions.c cli/fleet/actions.h \
 	cli/fleet/broker.c cli/fleet/broker.h \
@@ -272,6 +279,7 @@ libcli_a_SOURCES = \
 	cli/fleet/options.c cli/fleet/options.h \
 	cli/fleet/orders.c cli/fleet/orders.h \
 	cli/fleet/request.c \
+	cli/fleet/snapshot.c cli/fleet/snapshot.h \
 	cli/fleet/watch.c \
 	cli/fleet/withdraw.c \
 	cli/modes/device-tree.c \

@@ -1,8 +1,6 @@
-/* The table of commands, and the dispatch and help that it drives. */
+/* The commands of panelctl. The dispatch and the help both come from this table. */
 #pragma once
 
 #include "cli/command.h"
 
-/* Finds the command that was named, and runs it. */
-command_handler command_dispatch;
-void command_print_help(void);
+extern const struct command command_table[];

@@ -2,7 +2,7 @@
 #include <errno.h>
 #include <stdlib.h>
 
-#include "cli/command-table.h"
+#include "cli/dispatch.h"
 #include "cli/output.h"
 #include "cli/rpc-client.h"
 
@@ -22,11 +22,7 @@ static const char *socket_path(const struct invocation *invocation)
 
 static int run(const struct invocation *invocation, struct error *error)
 {
-	if (invocation->options[OPTION_HELP]) {
-		command_print_help();
-		return 0;
-	}
-	if (invocation->options[OPTION_VERSION]) {
+	if (invocation->options[OPTION_VERSION] && !invocation->options[OPTION_HELP]) {
 		output_line("panelctl %s", PACKAGE_VERSION);
 		return 0;
 	}
@@ -35,7 +31,7 @@ static int run(const struct invocation *invocation, struct error *error)
 	if (!client)
 		return error_set(error, -ENOMEM, "out of memory");
 
-	const int result = command_dispatch(invocation, client, error);
+	const int result = dispatch(invocation, client, error);
 	rpc_client_free(client);
 	return result;
 }

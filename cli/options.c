@@ -8,60 +8,46 @@
 #include "lib/base/text.h"
 
 const struct option_info option_table[OPTION_COUNT] = {
-	[OPTION_SOCKET] = { "--socket", "PATH", "Default: $PANELD_SOCKET, or " SOCKET_PATH, true },
-	[OPTION_JSON] = { "--json", NULL, "Print the result as one line of JSON", true },
-	[OPTION_NO_WAIT] = { "--no-wait", NULL, "Do not wait until a change is complete", true },
-	[OPTION_TRANSITION] = { "--transition", "SECONDS", "Fade to the new brightness", false },
-	[OPTION_FOR] = { "--for", "SECONDS", "Undo the change after this long", false },
-	[OPTION_PROFILE_DIR] = { "--profile-dir", "DIR",
-				 "More profiles; default: $PANELD_PROFILE_DIR", false },
-	[OPTION_MODEL] = { "--model", "MODEL", "A profile's name or path, to work offline", false },
-	[OPTION_CONFIG] = { "--config", "FILE", "verify: use this config's model and limits",
-			    false },
-	[OPTION_MAP] = { "--map", "PAIRS", "verify: SIGNAL=CHANNEL,...; !CHANNEL inverts", false },
-	[OPTION_RATE] = { "--rate", "HZ", "check-mode: propose a legal mode; verify: sample rate",
-			  false },
-	[OPTION_TIME_UNIT] = { "--time-unit", "UNIT", "verify: s, ms, us or ns, for a CSV's times",
-			       false },
-	[OPTION_THRESHOLD] = { "--threshold", "PAIRS",
-			       "verify: SIGNAL=VOLTS,...; default: found from the levels", false },
-	[OPTION_3D] = { "--3d", NULL, "check-mode: use the limits for 3D", false },
-	[OPTION_VCD] = { "--vcd", NULL, "trace: write a file for PulseView or GTKWave", false },
-	[OPTION_SVG] = { "--svg", NULL, "trace, verify: draw a timing diagram", false },
-	[OPTION_ON] = { "--on", "COMMAND", "video-switch: a shell command, in place of xrandr",
-			false },
-	[OPTION_OFF] = { "--off", "COMMAND", "video-switch: the command that goes with --on",
-			 false },
-	[OPTION_OUTPUT] = { "--output", "NAME", "video-switch: the output, as xrandr names it",
-			    false },
-	[OPTION_BROKER] = { "--broker", "URL",
-			    "fleet: mqtt[s]://[USER@]HOST[:PORT], or $PANELD_BROKER", false },
-	[OPTION_PASSWORD_FILE] = { "--password-file", "FILE",
-				   "fleet: the password, or $PANELD_BROKER_PASSWORD", false },
-	[OPTION_CA_FILE] = { "--ca-file", "FILE", "fleet: trust this CA instead of the system's",
-			     false },
-	[OPTION_CERT_FILE] = { "--cert-file", "FILE", "fleet: a client certificate", false },
-	[OPTION_KEY_FILE] = { "--key-file", "FILE", "fleet: the client certificate's key", false },
-	[OPTION_PREFIX] = { "--prefix", "TOPIC", "fleet: the panels' prefix; default: paneld",
-			    false },
-	[OPTION_DISCOVERY_PREFIX] = { "--discovery-prefix", "TOPIC",
-				      "fleet forget: default: homeassistant", false },
-	[OPTION_TIMEOUT] = { "--timeout", "SECONDS",
-			     "fleet: for answers (30); video-switch: for a switch (8)", false },
-	[OPTION_ALL] = { "--all", NULL, "fleet: every panel", false },
-	[OPTION_GROUP] = { "--group", "NAME", "fleet: the panels of a group", false },
-	[OPTION_ID] = { "--id", "ID", "fleet: one panel", false },
-	[OPTION_STAGGER] = { "--stagger", "SECONDS", "fleet set: spread power-up over this long",
-			     false },
-	[OPTION_KEEP] = { "--keep", NULL, "fleet: a standing order, also for panels that are away",
-			  false },
-	[OPTION_HELP] = { "--help", NULL, "Print this help", true },
-	[OPTION_VERSION] = { "--version", NULL, "Print the version", true },
+	[OPTION_SOCKET] = { "--socket", "PATH", true },
+	[OPTION_JSON] = { "--json", NULL, true },
+	[OPTION_NO_WAIT] = { "--no-wait", NULL, true },
+	[OPTION_TRANSITION] = { "--transition", "SECONDS", false },
+	[OPTION_FOR] = { "--for", "SECONDS", false },
+	[OPTION_PROFILE_DIR] = { "--profile-dir", "DIR", false },
+	[OPTION_MODEL] = { "--model", "MODEL", false },
+	[OPTION_CONFIG] = { "--config", "FILE", false },
+	[OPTION_MAP] = { "--map", "PAIRS", false },
+	[OPTION_RATE] = { "--rate", "HZ", false },
+	[OPTION_TIME_UNIT] = { "--time-unit", "s|ms|us|ns|ps", false },
+	[OPTION_THRESHOLD] = { "--threshold", "PAIRS", false },
+	[OPTION_3D] = { "--3d", NULL, false },
+	[OPTION_VCD] = { "--vcd", NULL, false },
+	[OPTION_SVG] = { "--svg", NULL, false },
+	[OPTION_ON] = { "--on", "COMMAND", false },
+	[OPTION_OFF] = { "--off", "COMMAND", false },
+	[OPTION_OUTPUT] = { "--output", "NAME", false },
+	[OPTION_BROKER] = { "--broker", "URL", false },
+	[OPTION_PASSWORD_FILE] = { "--password-file", "FILE", false },
+	[OPTION_CA_FILE] = { "--ca-file", "FILE", false },
+	[OPTION_CERT_FILE] = { "--cert-file", "FILE", false },
+	[OPTION_KEY_FILE] = { "--key-file", "FILE", false },
+	[OPTION_PREFIX] = { "--prefix", "TOPIC", false },
+	[OPTION_DISCOVERY_PREFIX] = { "--discovery-prefix", "TOPIC", false },
+	[OPTION_TIMEOUT] = { "--timeout", "SECONDS", false },
+	[OPTION_ALL] = { "--all", NULL, false },
+	[OPTION_GROUP] = { "--group", "NAME", false },
+	[OPTION_ID] = { "--id", "ID", false },
+	[OPTION_STAGGER] = { "--stagger", "SECONDS", false },
+	[OPTION_KEEP] = { "--keep", NULL, false },
+	[OPTION_HELP] = { "--help", NULL, true },
+	[OPTION_VERSION] = { "--version", NULL, true },
 };
 
 static bool is_option(const char *word)
 {
-	/* A modeline's flags, such as -hsync, are arguments too. */
+	/* The words of a mode for check-mode, such as --newmode and -hsync, are arguments. */
+	if (strcmp(word, "--newmode") == 0)
+		return false;
 	return word[0] == '-' && (word[1] == '-' || (isalpha((unsigned char)word[1]) && !word[2]));
 }
 
@@ -81,7 +67,7 @@ static int option_find(const char *word, struct error *error)
 	if (guess.best)
 		return error_set(error, -EINVAL, "unknown option %s; did you mean %s?", name,
 				 guess.best);
-	return error_set(error, -EINVAL, "unknown option %s; see panelctl --help", name);
+	return error_set(error, -EINVAL, "unknown option %s; see panelctl COMMAND --help", name);
 }
 
 /* words ends with NULL. Returns how many of them belong to the option. */

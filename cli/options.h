@@ -42,13 +42,11 @@ enum option {
 	OPTION_VERSION,
 	OPTION_COUNT,
 };
-typedef uint64_t option_set;
 
 struct option_info {
 	const char *name;
 	const char *value; /* what it takes, for the help; NULL for a switch */
-	const char *summary;
-	bool common; /* every command accepts it */
+	bool common;       /* every command accepts it, even one on which it has no effect */
 };
 
 extern const struct option_info option_table[OPTION_COUNT];

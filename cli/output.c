@@ -4,9 +4,14 @@
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
 
 #include "lib/base/text.h"
 #include "protocol/buffer.h"
+
+#define DEFAULT_WIDTH 80
+#define MIN_TEXT_WIDTH 20
 
 void output_line(const char *format, ...)
 {
@@ -23,6 +28,49 @@ void output_line(const char *format, ...)
 void output_gap(void)
 {
 	putchar('\n');
+}
+
+static int terminal_width(void)
+{
+	struct winsize size = { 0 };
+
+	return ioctl(STDOUT_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col ? size.ws_col
+									   : DEFAULT_WIDTH;
+}
+
+/* The length of the words that fit in the width. The first word is never split. */
+static size_t words_within(const char *text, size_t width)
+{
+	size_t length = 0;
+
+	while (text[length]) {
+		const size_t start = length + strspn(text + length, " ");
+		const size_t end = start + strcspn(text + start, " ");
+
+		if (end == start || (length && end > width))
+			break;
+		length = end;
+	}
+	return length;
+}
+
+void output_entry(const char *label, int column, const char *format, ...)
+{
+	const int width = MAX(terminal_width() - column, MIN_TEXT_WIDTH);
+	char text[OUTPUT_LINE_SIZE];
+	const char *rest = text;
+	va_list args;
+
+	va_start(args, format);
+	vsnprintf(text, sizeof(text), format, args);
+	va_end(args);
+	do {
+		const size_t length = words_within(rest, (size_t)width);
+
+		output_line("%-*s%.*s", column, label, (int)length, rest);
+		rest += length + strspn(rest + length, " ");
+		label = "";
+	} while (*rest);
 }
 
 void output_json(const json_t *value)
@@ -106,4 +154,20 @@ const char *value_text(const json_t *object, const char *key)
 	const char *text = json_string_value(json_object_get(object, key));
 
 	return text ? text : "";
+}
+
+bool value_is(const json_t *object, const char *key, const char *text)
+{
+	return strcmp(value_text(object, key), text) == 0;
+}
+
+bool value_lists(const json_t *object, const char *key, const char *text)
+{
+	const json_t *item = NULL;
+	size_t i = 0;
+
+	json_array_foreach(json_object_get(object, key), i, item)
+		if (json_is_string(item) && strcmp(json_string_value(item), text) == 0)
+			return true;
+	return false;
 }

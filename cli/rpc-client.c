@@ -164,7 +164,7 @@ static int rpc_client_read(struct rpc_client *client, int timeout_ms, json_t **m
 	client->used -= length;
 	memmove(client->input, client->input + length, client->used);
 	if (!*message)
-		return error_set(error, -EPROTO, "%s does not speak JSON; is it paneld's socket?",
+		return error_set(error, -EPROTO, "%s did not send JSON; is it paneld's socket?",
 				 client->path);
 	return 0;
 }

@@ -65,7 +65,7 @@ need_packages() {
 
 # need_test_packages [PACKAGE...]
 need_test_packages() {
-	need_packages device-tree-compiler mosquitto mosquitto-clients openssl \
+	need_packages bash-completion device-tree-compiler mosquitto mosquitto-clients openssl \
 		python3-jinja2 python3-jsonschema python3-paho-mqtt python3-prometheus-client \
 		python3-pytest python3-pytest-xdist sigrok-cli socat time \
 		x11-xserver-utils xserver-xorg-video-dummy "$@"

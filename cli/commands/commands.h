@@ -19,8 +19,8 @@ int schedule_parse_params(const struct invocation *invocation, json_t **params,
 			  struct error *error);
 
 /* single-call.c */
-command_handler command_status, command_clear_fault, command_reload, command_resume,
-	command_reset_lamp, command_auto_blank, command_inject;
+command_handler command_clear_fault, command_reload, command_resume, command_reset_lamp,
+	command_auto_blank, command_inject;
 
 /* Makes one call, and shows its result or with --json prints it. */
 int call_and_show(const struct invocation *invocation, struct rpc_client *client,
@@ -28,4 +28,5 @@ int call_and_show(const struct invocation *invocation, struct rpc_client *client
 		  struct error *error);
 
 /* Each of these has its own file. */
-command_handler command_check_mode, command_info, command_metrics, command_models, command_watch;
+command_handler command_check_mode, command_info, command_metrics, command_models, command_status,
+	command_watch;

@@ -1,30 +1,22 @@
 /* Shows and replaces the schedule. */
 #include <errno.h>
 #include <string.h>
-#include <time.h>
 
 #include "cli/commands/commands.h"
+#include "cli/commands/local-time.h"
 #include "cli/output.h"
-#include "lib/base/calendar.h"
 #include "lib/base/text.h"
 
-/* The time comes as RFC 3339 in the panel's time zone, and is shown in that zone. */
 static void show_change(const json_t *change)
 {
-	static const char *const days[] = { "Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun" };
-	const char *text = value_text(change, "time");
 	const json_t *brightness = json_object_get(change, "brightness");
-	struct tm time = { 0 };
-	char level[16] = "";
+	char line[OUTPUT_LINE_SIZE] = "";
 
-	if (!strptime(text, "%Y-%m-%dT%H:%M", &time))
-		return;
+	local_time_append(line, sizeof(line), value_text(change, "time"));
+	text_append(line, sizeof(line), "  %s", value_text(change, "power"));
 	if (json_is_integer(brightness))
-		text_append(level, sizeof(level), " at %d%%", (int)json_integer_value(brightness));
-	output_line("  %s %.10s %02d:%02d  %s%s",
-		    days[calendar_weekday(
-			    calendar_day(time.tm_year + 1900, time.tm_mon + 1, time.tm_mday))],
-		    text, time.tm_hour, time.tm_min, value_text(change, "power"), level);
+		text_append(line, sizeof(line), " at %d%%", (int)json_integer_value(brightness));
+	output_line("  %s", line);
 }
 
 static void show_schedule(json_t *result)
@@ -38,26 +30,26 @@ static void show_schedule(json_t *result)
 		return;
 	}
 	output_line("Schedule (%s):", strcmp(value_text(result, "source"), "stored") == 0
-					      ? "stored; it replaces the config's"
+					      ? "stored; it replaces the one in the config"
 					      : "from the config");
 	for (size_t i = 0; i < json_array_size(lines); i++)
 		output_line("  %s", json_string_value(json_array_get(lines, i)));
 	output_gap();
 	if (strcmp(state, "clock_unset") == 0) {
-		output_line("The clock is not set, so the last state holds.");
+		output_line("The clock is not set, so the schedule changes nothing.");
 		return;
 	}
 	if (strcmp(state, "no_location") == 0) {
 		output_line(
-			"It waits for latitude and longitude in the config's [schedule], so the "
-			"last state holds.");
+			"The schedule changes nothing until the config's [schedule] has latitude "
+			"and longitude.");
 		return;
 	}
 	if (strcmp(state, "overridden") == 0)
 		output_line(
-			"A command overrides it until the next change, or \"panelctl resume\".");
+			"A command overrides the schedule. \"panelctl resume\" ends the command.");
 	output_line(json_array_size(upcoming) ? "Coming changes:"
-					      : "No change comes within five weeks.");
+					      : "There is no change in the next five weeks.");
 	for (size_t i = 0; i < json_array_size(upcoming); i++)
 		show_change(json_array_get(upcoming, i));
 }
@@ -75,9 +67,10 @@ int schedule_parse_params(const struct invocation *invocation, json_t **params, 
 	const bool clear = strcmp(words[0], "clear") == 0 && count == 1;
 
 	if (!reset && !clear && (strcmp(words[0], "set") != 0 || count < 2))
-		return error_set(error, -EINVAL,
-				 "schedule takes: nothing, set 'LINE'..., clear (no schedule), or "
-				 "reset (the config's)");
+		return error_set(
+			error, -EINVAL,
+			"schedule takes no argument, or set 'LINE'..., clear or reset; see "
+			"panelctl schedule --help");
 
 	json_t *lines = reset ? json_null() : json_array();
 	for (size_t i = 1; i < count; i++) {

@@ -29,12 +29,6 @@ static void show_phase(json_t *status)
 	output_line("phase=%s", value_text(status, "phase"));
 }
 
-int command_status(const struct invocation *invocation, struct rpc_client *client,
-		   struct error *error)
-{
-	return call_and_show(invocation, client, "panel.status", NULL, output_object, error);
-}
-
 int command_clear_fault(const struct invocation *invocation, struct rpc_client *client,
 			struct error *error)
 {
@@ -73,7 +67,7 @@ int command_inject(const struct invocation *invocation, struct rpc_client *clien
 	bool level = false;
 
 	if (!release && !text_to_bool(text, &level))
-		return error_set(error, -EINVAL, "\"%s\" is no level; write 0, 1 or auto", text);
+		return error_set(error, -EINVAL, "\"%s\" is not a level; write 0, 1 or auto", text);
 
 	json_t *params = json_pack("{s:s, s:o}", "signal", invocation->arguments[0], "value",
 				   release ? json_null() : json_integer(level));

@@ -1,40 +1,115 @@
 #include "cli/fleet/actions.h"
 
-#include <errno.h>
-#include <string.h>
+/* clang-format off */
+#define CONNECTION_OPTIONS \
+	{ OPTION_BROKER, "mqtt[s]://[USER@]HOST[:PORT]; default: $PANELD_BROKER" }, \
+	{ OPTION_PASSWORD_FILE, "A file with the password; default: use $PANELD_BROKER_PASSWORD" }, \
+	{ OPTION_CA_FILE, "Trust this certificate authority in place of the system's" }, \
+	{ OPTION_CERT_FILE, "A client certificate" }, \
+	{ OPTION_KEY_FILE, "The key of the client certificate" }, \
+	{ OPTION_PREFIX, "The topic prefix of the panels; default: paneld" }, \
+	{ OPTION_TIMEOUT, "How long to wait for answers; default: 30" }
+#define KEEP_OPTION \
+	{ OPTION_KEEP, "Store the change as a standing order, so that offline panels get it later" }
+/* clang-format on */
 
 const struct command fleet_actions[] = {
-	{ "list", "", "Show each panel and its condition", fleet_list, 0, 0,
-	  FLEET_CONNECTS | FLEET_SELECTS },
-	{ "watch", "", "Print each change and event as it happens", fleet_watch, 0, 0,
-	  FLEET_CONNECTS | FLEET_SELECTS },
-	{ "metrics", "", "Print each panel's status for Prometheus", fleet_metrics, 0, 0,
-	  FLEET_CONNECTS | FLEET_SELECTS },
-	{ "set", "KEY=VALUE...", "Change the selected panels, and wait for their answers",
-	  fleet_set, 1, SIZE_MAX,
-	  FLEET_CONNECTS | FLEET_SELECTS | FLEET_CHANGES | BIT(OPTION_KEEP) },
-	{ "schedule", "[set LINE...|clear|reset]", "Show each panel's schedule, or replace it",
-	  fleet_schedule, 0, SIZE_MAX, FLEET_CONNECTS | FLEET_SELECTS | BIT(OPTION_KEEP) },
-	{ "withdraw", "", "Remove the standing order of --all, --group or --id", fleet_withdraw, 0,
-	  0, FLEET_CONNECTS | FLEET_SELECTS },
-	{ "forget", "", "Remove a retired panel's retained messages; needs --id", fleet_forget, 0,
-	  0, FLEET_CONNECTS | BIT(OPTION_ID) | BIT(OPTION_DISCOVERY_PREFIX) },
+	{
+		.name = "list",
+		.summary = "Show each panel and its condition",
+		.examples = "panelctl fleet list --broker mqtt://broker.example",
+		.options = COMMAND_OPTIONS({ OPTION_ALL, "Show all panels; this is the default" },
+					   { OPTION_GROUP, "Show the panels of this group" },
+					   { OPTION_ID, "Show one panel" },
+					   { OPTION_JSON, "Print the panels as one line of JSON" },
+					   CONNECTION_OPTIONS),
+		.run = fleet_list,
+	},
+	{
+		.name = "watch",
+		.summary = "Print each change and event when it happens",
+		.examples = "panelctl fleet watch --group north",
+		.options = COMMAND_OPTIONS(
+			{ OPTION_ALL, "Show all panels; this is the default" },
+			{ OPTION_GROUP, "Show the panels of this group" },
+			{ OPTION_ID, "Show one panel" },
+			{ OPTION_JSON, "Print each change and event as one line of JSON" },
+			CONNECTION_OPTIONS),
+		.run = fleet_watch,
+	},
+	{
+		.name = "metrics",
+		.summary = "Print each panel's status for Prometheus",
+		.examples = "panelctl fleet metrics > fleet.prom",
+		.options = COMMAND_OPTIONS({ OPTION_ALL, "Show all panels; this is the default" },
+					   { OPTION_GROUP, "Show the panels of this group" },
+					   { OPTION_ID, "Show one panel" }, CONNECTION_OPTIONS),
+		.run = fleet_metrics,
+	},
+	{
+		.name = "set",
+		.arguments = "KEY=VALUE...",
+		.summary = "Change the settings of many panels, and wait for their answers",
+		.details = "Give --all, --group or --id.",
+		.examples = "panelctl fleet set --group north power=on --stagger 30\n"
+			    "panelctl fleet set --all --keep brightness=60",
+		.options = COMMAND_OPTIONS(
+			{ OPTION_ALL, "Change all panels" },
+			{ OPTION_GROUP, "Change the panels of this group" },
+			{ OPTION_ID, "Change one panel" }, KEEP_OPTION,
+			{ OPTION_FOR, "Undo the change after this time" },
+			{ OPTION_TRANSITION, "Fade the backlight over this time" },
+			{ OPTION_STAGGER, "Spread the power-ups over this time" },
+			{ OPTION_NO_WAIT, "A panel confirms when it accepts the change, not when "
+					  "the change is complete" },
+			{ OPTION_JSON, "Print the answers as one line of JSON" },
+			CONNECTION_OPTIONS),
+		.lists_settings = true,
+		.min_arguments = 1,
+		.max_arguments = SIZE_MAX,
+		.run = fleet_set,
+	},
+	{
+		.name = "schedule",
+		.arguments = "[set LINE...|clear|reset]",
+		.summary = "Show or replace the schedule of many panels",
+		.details = "\"set\" stores a new schedule, \"clear\" stores an empty one, and "
+			   "\"reset\" "
+			   "returns to the schedule in the config. These three need --all, --group "
+			   "or --id.",
+		.examples =
+			"panelctl fleet schedule set 'mon-fri 07:30-22:00' --group north --keep",
+		.options = COMMAND_OPTIONS({ OPTION_ALL, "Select all panels" },
+					   { OPTION_GROUP, "Select the panels of this group" },
+					   { OPTION_ID, "Select one panel" }, KEEP_OPTION,
+					   { OPTION_JSON, "Print the answers as one line of JSON" },
+					   CONNECTION_OPTIONS),
+		.max_arguments = SIZE_MAX,
+		.run = fleet_schedule,
+	},
+	{
+		.name = "withdraw",
+		.summary = "Remove a standing order from the broker",
+		.details = "Give --all, --group or --id. The panels do not change.",
+		.examples = "panelctl fleet withdraw --group north",
+		.options = COMMAND_OPTIONS(
+			{ OPTION_ALL, "Remove the order for all panels" },
+			{ OPTION_GROUP, "Remove the order for the panels of this group" },
+			{ OPTION_ID, "Remove the order for one panel" }, CONNECTION_OPTIONS),
+		.run = fleet_withdraw,
+	},
+	{
+		.name = "forget",
+		.summary = "Remove the retained messages of a panel that is no longer used",
+		.details = "The panel must be offline.",
+		.examples = "panelctl fleet forget --id old-lobby",
+		.options = COMMAND_OPTIONS(
+			{ OPTION_ID, "The panel; required" },
+			{ OPTION_DISCOVERY_PREFIX,
+			  "Home Assistant's prefix; default: homeassistant" },
+			{ OPTION_JSON, "Print the removed topics as one line of JSON" },
+			CONNECTION_OPTIONS),
+		.run = fleet_forget,
+	},
 	{ 0 },
 };
-
-int command_fleet(const struct invocation *invocation, struct rpc_client *client,
-		  struct error *error)
-{
-	struct invocation inner = *invocation;
-
-	inner.command = *inner.arguments++;
-	inner.argument_count--;
-	for (const struct command *action = fleet_actions; action->name; action++) {
-		if (strcmp(inner.command, action->name) == 0)
-			return command_run(action, &inner, client, error);
-	}
-	/* The word is not repeated: it may be a misplaced URL with a password. */
-	return error_set(error, -EINVAL,
-			 "fleet takes list, watch, metrics, set, schedule, withdraw or forget as "
-			 "its first argument");
-}

@@ -132,12 +132,12 @@ int broker_url_parse(struct mqtt_config *mqtt, const struct invocation *invocati
 	if (!url || !*url)
 		return error_set(
 			error, -EINVAL,
-			"no broker named; give --broker mqtt://HOST, or set $PANELD_BROKER");
+			"no broker was given; give --broker mqtt://HOST, or set $PANELD_BROKER");
 	if (!parse_url(mqtt, url))
-		return error_set(
-			error, -EINVAL,
-			"the broker's URL must read mqtt[s]://[USER[:PASSWORD]@]HOST[:PORT], "
-			"with an IPv6 address in brackets and a '%%' as %%25");
+		return error_set(error, -EINVAL,
+				 "the broker's URL must have the form "
+				 "mqtt[s]://[USER[:PASSWORD]@]HOST[:PORT], "
+				 "with an IPv6 address in brackets and a '%%' as %%25");
 	if (password && mqtt->username[0] && !mqtt->password[0] &&
 	    !text_copy(mqtt->password, sizeof(mqtt->password), password))
 		return error_set(error, -EINVAL,

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "cli/fleet/actions.h"
-#include "cli/fleet/broker.h"
+#include "cli/fleet/orders.h"
 #include "cli/output.h"
 #include "lib/mqtt/client.h"
 
@@ -45,7 +45,7 @@ static void on_message(void *data, const struct message *message)
 
 static int find_topics(struct removal *removal, struct error *error)
 {
-	static const char *const leaves[RETAINED_COUNT] = { [RETAINED_ORDER] = "desired",
+	static const char *const leaves[RETAINED_COUNT] = { [RETAINED_ORDER] = ORDER_LEAF,
 							    [RETAINED_INFO] = "info",
 							    [RETAINED_STATE] = "state",
 							    [RETAINED_AVAILABILITY] =
@@ -73,10 +73,10 @@ static int find_topics(struct removal *removal, struct error *error)
 	 * device. */
 	if (result == 0 && !removal->stored[RETAINED_AVAILABILITY] &&
 	    !removal->stored[RETAINED_INFO] && !removal->stored[RETAINED_STATE])
-		return error_set(
-			error, -ENOENT,
-			"the broker keeps no panel %s; see panelctl fleet list, and check --prefix",
-			fleet->name);
+		return error_set(error, -ENOENT,
+				 "the broker has no retained message of panel %s; see panelctl "
+				 "fleet list, and check --prefix",
+				 fleet->name);
 	return result;
 }
 

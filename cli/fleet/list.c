@@ -1,9 +1,7 @@
 /* panelctl fleet list: a table of the panels. */
-#include <errno.h>
-
 #include "cli/fleet/actions.h"
 #include "cli/fleet/columns.h"
-#include "cli/fleet/inventory.h"
+#include "cli/fleet/snapshot.h"
 #include "cli/output.h"
 #include "lib/base/text.h"
 
@@ -38,30 +36,17 @@ static void show_table(const json_t *panels)
 		show_row(json_array_get(panels, row), widths);
 }
 
-static int list_show(const struct inventory *inventory, bool json, struct error *error)
+static int print_list(const struct inventory *inventory, const json_t *panels, bool json,
+		      struct error *error)
 {
-	json_t *panels = inventory_select(inventory);
-
-	if (!panels)
-		return error_set(error, -ENOMEM, "out of memory");
 	if (json)
 		output_json(panels);
 	else
 		show_table(panels);
-	json_decref(panels);
 	return 0;
 }
 
 int fleet_list(const struct invocation *invocation, struct rpc_client *client, struct error *error)
 {
-	struct fleet fleet;
-	struct inventory *inventory = NULL;
-
-	int result = fleet_parse(&fleet, invocation, error);
-	if (result == 0)
-		result = inventory_open(&fleet, &inventory, error);
-	if (result == 0)
-		result = list_show(inventory, fleet.json, error);
-	inventory_free(inventory);
-	return result;
+	return snapshot_print(invocation, print_list, error);
 }

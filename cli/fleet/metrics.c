@@ -3,40 +3,30 @@
 #include <stdlib.h>
 
 #include "cli/fleet/actions.h"
-#include "cli/fleet/inventory.h"
+#include "cli/fleet/snapshot.h"
 #include "cli/prometheus.h"
 
-static int print_metrics(const struct inventory *inventory, struct error *error)
+static int print_metrics(const struct inventory *inventory, const json_t *selected, bool json,
+			 struct error *error)
 {
-	json_t *selected = inventory_select(inventory);
 	const size_t count = json_array_size(selected);
-	struct prometheus_panel *panels = selected ? calloc(count + 1, sizeof(*panels)) : NULL;
-	const int result = panels ? 0 : error_set(error, -ENOMEM, "out of memory");
+	struct prometheus_panel *panels = calloc(count + 1, sizeof(*panels));
 
-	for (size_t i = 0; panels && i < count; i++) {
+	if (!panels)
+		return error_set(error, -ENOMEM, "out of memory");
+	for (size_t i = 0; i < count; i++) {
 		const json_t *panel = json_array_get(selected, i);
 
 		panels[i] = (struct prometheus_panel){ panel, inventory_state(inventory, panel),
 						       inventory_is_online(panel) };
 	}
-	if (panels)
-		prometheus_print(panels, count);
+	prometheus_print(panels, count);
 	free(panels);
-	json_decref(selected);
-	return result;
+	return 0;
 }
 
 int fleet_metrics(const struct invocation *invocation, struct rpc_client *client,
 		  struct error *error)
 {
-	struct fleet fleet;
-	struct inventory *inventory = NULL;
-
-	int result = fleet_parse(&fleet, invocation, error);
-	if (result == 0)
-		result = inventory_open(&fleet, &inventory, error);
-	if (result == 0)
-		result = print_metrics(inventory, error);
-	inventory_free(inventory);
-	return result;
+	return snapshot_print(invocation, print_metrics, error);
 }

@@ -53,8 +53,8 @@ static int parse_selection(struct fleet *fleet, const struct invocation *invocat
 	fleet->name = id ? id : group;
 	if ((id && !fleet_is_id(id)) || (group && !fleet_is_level(group)))
 		return error_set(error, -EINVAL,
-				 "\"%s\" is no %s; panelctl fleet list --json shows them",
-				 fleet->name, id ? "panel's id" : "group's name");
+				 "\"%s\" is not a valid %s; panelctl fleet list --json shows them",
+				 fleet->name, id ? "panel id" : "group name");
 	return 0;
 }
 

@@ -158,10 +158,10 @@ static int request_send_order(struct request *request, struct error *error)
 	json_decref(object);
 	if (result == 0 &&
 	    (order.all.toggles_power || order.all.steps_brightness || order.all.for_us))
-		result = error_set(
-			error, -EINVAL,
-			"a toggle, a step or --for would give each panel another result; give a "
-			"plain value, or leave out --keep");
+		result = error_set(error, -EINVAL,
+				   "a toggle, a step or --for would not give every panel the same "
+				   "result; give a "
+				   "plain value, or leave out --keep");
 	if (result == 0 && (request->text.failed || request->text.length > RPC_MAX_BYTES))
 		result = error_set(error, -EINVAL,
 				   "the order is over the limit of %zu bytes; shorten it",
@@ -230,7 +230,7 @@ static int request_wait(struct request *request, struct error *error)
 	while (result == 0 && request_count(request, OUTCOME_SILENT) && clock_now() < until_us) {
 		if (!request->fleet.json && clock_now() >= show_at_us &&
 		    shown != request_count(request, OUTCOME_SILENT)) {
-			request_show_counts(request, "to go");
+			request_show_counts(request, "not answered yet");
 			result = output_flush(error);
 			shown = request_count(request, OUTCOME_SILENT);
 			show_at_us = clock_now() + PROGRESS_US;

@@ -77,7 +77,7 @@ static void print_panel(const char *model, const char *description)
 {
 	print_comment("Made by \"panelctl setup\". Save it as " CONFIG_PATH ", and then:");
 	output_line("#");
-	output_line("#     paneld --check            validates it; moves no line");
+	output_line("#     paneld --check            checks it; changes no output");
 	output_line("#     systemctl start paneld");
 	output_line("#");
 	print_comment("To enable a line, remove its '#'. paneld.conf(5) has every key.");
@@ -85,7 +85,7 @@ static void print_panel(const char *model, const char *description)
 	output_line("[panel]");
 	output_line("# %s", description);
 	output_line("model = %s", model);
-	print_comment("Its name in MQTT topics, and its name for people.");
+	print_comment("The id is used in MQTT topics. The name is shown to people.");
 	output_line("#id = lobby");
 	output_line("#name = Lobby screen");
 	output_gap();
@@ -201,7 +201,8 @@ static void print_kernel_wiring(const struct machine *machine, const struct disp
 	const struct choice backlight = choose_backlight(machine);
 	const struct choice connector = choose_connector(machine, server);
 
-	print_panel("generic", "The kernel or a controller board keeps the display's own rules.");
+	print_panel("generic",
+		    "The kernel or a controller board handles the display's own timing.");
 	if (!backlight.item && !connector.item)
 		print_warning("This config is not complete: nothing in [wiring] is enabled.");
 	print_backlights(&machine->backlights, backlight);

@@ -191,6 +191,16 @@ static int read_options(struct switcher *switcher, const char *const *options, s
 	return switcher->xrandr ? 0 : error_set(error, -ENOMEM, "out of memory");
 }
 
+/* A closed output must not end it. Unlike an ignored signal, the mask is reset for each command. */
+static void block_broken_pipe(void)
+{
+	sigset_t broken_pipe;
+
+	sigemptyset(&broken_pipe);
+	sigaddset(&broken_pipe, SIGPIPE);
+	sigprocmask(SIG_BLOCK, &broken_pipe, NULL);
+}
+
 int command_video_switch(const struct invocation *invocation, struct rpc_client *client,
 			 struct error *error)
 {
@@ -199,6 +209,7 @@ int command_video_switch(const struct invocation *invocation, struct rpc_client 
 	int r = read_options(&switcher, invocation->options, error);
 	if (r < 0)
 		return r;
+	block_broken_pipe();
 	rpc_client_set_handler(client, on_notification, &switcher);
 	r = serve_and_reconnect(&switcher, error);
 	rpc_client_set_handler(client, NULL, NULL);

@@ -192,7 +192,8 @@ static int choose_output(const struct xrandr *xrandr, const struct x_output **ou
 	const struct x_output *unplugged = *output;
 	const int r = find_only_or_primary(&xrandr->screen, output, error);
 
-	/* Ours may only be asleep, so another output that was there before does not replace it. */
+	/* Our monitor may only be in standby, so an output that was on before does not replace it.
+	 */
 	if (unplugged &&
 	    (r < 0 || !*output || x_screen_find(&xrandr->saved.screen, (*output)->name))) {
 		*output = unplugged;

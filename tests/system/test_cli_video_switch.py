@@ -89,6 +89,20 @@ def failure_of(daemon, power):
     return daemon.rpc.wait_until(phase="fault")["fault"]["message"]
 
 
+def test_it_keeps_switching_when_its_output_is_closed(make_daemon, folder):
+    daemon = make_daemon(MODULE)
+    with subprocess.Popen([harness.PANELCTL, "--socket", daemon.socket, "video-switch", *RECORD],
+                          cwd=folder, env=harness.environment(), stdout=subprocess.PIPE) as switch:
+        try:
+            assert switch.stdout.readline() == b"attached to paneld\n"
+            switch.stdout.close()
+            daemon.rpc.set(power="standby")
+            daemon.rpc.set(power="off")
+        finally:
+            switch.terminate()
+    assert record(folder) == ["off", "on", "off"] and switch.returncode == -signal.SIGTERM
+
+
 def test_each_command_has_run_when_the_change_is_complete(make_daemon, start_switch, folder):
     daemon = make_daemon(MODULE)
     switch = start_switch(daemon, *RECORD).wait_log("video off")

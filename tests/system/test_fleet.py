@@ -15,6 +15,7 @@ from paho.mqtt.properties import Properties
 import harness
 from broker import HOST
 from daemon import MODEL, QUICK
+from front import UNACCEPTABLE_VERSION, Front, old_broker
 
 ACL = harness.ROOT / "config/mosquitto.acl"
 PASSWORD = "s3cr@t:/%"
@@ -101,7 +102,7 @@ def test_a_group_is_settled_when_set_returns(broker, panel):
     outsider = panel("c", "groups = south")
     done = fleet(broker, "set", "--group", "north", "power=on", "brightness=33")
     assert done.returncode == 0, done.stderr
-    assert done.stdout.startswith("0 of 2 confirmed, 2 to go\n")
+    assert done.stdout.startswith("0 of 2 confirmed, 2 not answered yet\n")
     assert done.stdout.endswith("\n2 of 2 confirmed\n")
     for member in members:
         assert harness.matches(member.rpc.status(), {"phase": "on", "brightness": 33})
@@ -207,7 +208,7 @@ def test_forget_removes_only_a_retired_panel(broker, observer, panel):
     late.publish("end", "end")
     late.wait("end")
     assert "paneld/new/info" in late.unread and not [t for t in late.unread if "/old/" in t]
-    assert "keeps no panel" in fleet(broker, *forget).stderr
+    assert "no retained message" in fleet(broker, *forget).stderr
 
 
 def test_an_absent_or_silent_broker_is_status_3(make_broker):
@@ -287,8 +288,8 @@ def test_tls_with_a_client_certificate(make_broker, folder):
 @pytest.mark.parametrize("line, complaint", [
     ("lst", "list, watch"), ("set power=on", "which panels"), ("set --all", "KEY=VALUE"),
     ("set --all --id a power=on", "only one"), ("set --id a --id b power=on", "twice"),
-    ("set --all stagger=1 --stagger 2", "twice"), ("set --group # power=on", "no group"),
-    ("set --id all power=on", "no panel's id"), ("forget", "which panel"),
+    ("set --all stagger=1 --stagger 2", "twice"), ("set --group # power=on", "valid group"),
+    ("set --id all power=on", "valid panel id"), ("forget", "which panel"),
     ("forget --all", "does not take"), ("list --prefix a/+", "--prefix takes"),
     ("list --timeout 0", "--timeout takes"), ("list --ca-file x", "mqtts://")])
 def test_mistakes_are_found_before_connecting(make_broker, line, complaint):
@@ -339,6 +340,22 @@ class TestAcl:
         lobby.stop()
         assert "ACL" in fleet(broker, "forget", "--id=lobby", user="monitor").stderr
         assert fleet(broker, "forget", "--id=lobby", user="operator").stdout.count("removed") == 4
+
+    def test_withdraw_says_only_what_happened(self, broker):
+        """MQTT 3.1.1 acknowledges a message that the ACL denies."""
+        def withdraw(group, user):
+            port = front.listener.getsockname()[1]
+            return harness.run(harness.PANELCTL, "fleet", "withdraw", "--group", group,
+                               "--broker", f"mqtt://{user}:{ESCAPED}@{HOST}:{port}")
+
+        done = fleet(broker, "set", "--keep", "--group=north", "power=on", user="operator")
+        assert done.returncode == 0
+        with contextlib.closing(Front(old_broker(broker.port, UNACCEPTABLE_VERSION))) as front:
+            done = withdraw("north", "monitor")
+            assert (done.returncode, done.stdout) == (1, "") and "ACL" in done.stderr
+            done = withdraw("nroth", "operator")
+            assert done.returncode == 0 and "no order" in done.stdout
+            assert withdraw("north", "operator").stdout == "withdrew paneld/group/north/desired\n"
 
     @pytest.mark.parametrize("client_id", ["paneld-lobby", "lobby"])
     def test_a_screen_cannot_reach_another(self, broker, observer, panel, client_id):

@@ -2,6 +2,7 @@
 import json
 import os
 import struct
+import shlex
 import subprocess
 
 import pytest
@@ -87,6 +88,11 @@ def test_each_sample_in_each_way(name, way):
             "dash": ["-"], "pipe": []}[way]
     done = check_mode(*args, input=text if way in ("dash", "pipe") else "")
     assert (done.returncode, done.stdout, done.stderr) == (0, OK, "")
+
+
+def test_an_xrandr_command_needs_no_quotes():
+    done = check_mode(*shlex.split(TEXTS["newmode"]), "--json")
+    assert (done.returncode, done.stdout) == (0, check_mode(TEXTS["newmode"], "--json").stdout)
 
 
 def test_a_binary_edid_in_each_way():
