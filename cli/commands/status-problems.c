@@ -15,7 +15,7 @@ static const struct source {
 	const char *value, *message; /* both NULL if the key holds the message */
 } sources[] = {
 	{ "inverter", "inverter", "fault", "the backlight's driver reports a fault" },
-	{ "heat", "heat", "shutdown", "a temperature is above the module's limit" },
+	{ "heat", "heat", "shutdown", "the panel stays off until it has cooled" },
 	{ "video", "video_error", NULL, NULL },
 	{ "sensor", "sensor_error", NULL, NULL },
 	{ "heat", "heat", "capped", "a temperature is near the module's limit" },

@@ -135,7 +135,7 @@ def test_heat_and_a_second_problem(make_daemon, folder):
 def test_a_schedule_in_the_daemons_time_zone(make_daemon, offset_h):
     now = datetime.datetime.now(datetime.timezone(datetime.timedelta(hours=offset_h)))
     start, end = now - datetime.timedelta(hours=1), now + datetime.timedelta(hours=2, minutes=30)
-    daemon = make_daemon(f"{QUICK}[schedule]\ndaily {start:%I:%M%p}-{end:%I:%M%p} 40%\n",
+    daemon = make_daemon(f"{QUICK}[schedule]\ndaily {start:%H:%M}-{end:%H:%M} 40%\n",
                          env={"TZ": {-7: "LOC7", 5.5: "LOC-5:30"}[offset_h]})
     daemon.rpc.wait_until(phase="on", settled=True)
     rows = summary(daemon.socket)
@@ -232,7 +232,7 @@ def summary_of(folder):
     ({"fault": {"code": "hardware", "message": "a\x1b[2Jb"}}, "Problem", "hardware: a?[2Jb"),
     ({"inverter": "fault"}, "Problem", "inverter: the backlight's driver reports a fault"),
     ({"decided_by": "fault"}, "Problem", "fault: see the cause in the daemon's log"),
-    ({"heat": "shutdown"}, "Problem", "heat: a temperature is above the module's limit"),
+    ({"heat": "shutdown"}, "Problem", "heat: the panel stays off until it has cooled"),
     ({"video_error": "a", "mqtt_error": "b"}, "Problem", "video: a mqtt: b"),
     ({"schedule": "clock_unset"}, "Remedy",
      "Set the clock, or connect the network so that it is set."),
