@@ -31,6 +31,7 @@ libcommon_a_SOURCES = \
 	lib/base/file.c lib/base/file.h \
 	lib/base/ini.c lib/base/ini.h \
 	lib/base/keys.c lib/base/keys.h \
+	lib/base/libc.h \
 	lib/base/text.c lib/base/text.h \
 	lib/base/util.h \
 	lib/config/config-file.c \

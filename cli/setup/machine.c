@@ -205,7 +205,7 @@ static void add_gpio_chip(struct machine *machine, const char *folder)
 	char path[PATH_MAX];
 	const int fd = open(join(path, "/dev", basename(folder)), O_RDONLY | O_CLOEXEC);
 
-	if (fd >= 0 && ioctl(fd, GPIO_GET_CHIPINFO_IOCTL, &info) == 0)
+	if (fd >= 0 && ioctl(fd, (ioctl_code)GPIO_GET_CHIPINFO_IOCTL, &info) == 0)
 		text_append(item.detail, sizeof(item.detail), "%s, lines: %u", basename(folder),
 			    info.lines);
 	else

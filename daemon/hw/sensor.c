@@ -14,19 +14,35 @@
 #define NAME_SIZE 64
 #define LIST_SIZE 400
 
+/* With musl, braces in the config's pattern are ordinary characters. */
+#ifndef GLOB_BRACE
+#define GLOB_BRACE 0
+#endif
+
 static const struct class
 {
 	const char *prefix;
 	const char *devices;
 	const char *name_file;
-	const char *channels;            /* a pattern for all readings, the best first */
+	const char *channels[2];         /* patterns for all readings, the best first */
 	const char *temperature, *light; /* how the name of such a channel starts */
 	bool takes_first;                /* if no channel is named; false: choose by suffix */
 } classes[] = {
-	{ "hwmon:", "/sys/class/hwmon/hwmon*", "name", "temp{?,??*}_input", "temp", NULL, true },
-	{ "thermal:", "/sys/class/thermal/thermal_zone*", "type", "temp", "temp", NULL, true },
-	{ "iio:", "/sys/bus/iio/devices/iio:device*", "name", "in_*_{input,raw}", "in_temp",
-	  "in_illuminance", false },
+	{ "hwmon:",
+	  "/sys/class/hwmon/hwmon*",
+	  "name",
+	  { "temp?_input", "temp??*_input" },
+	  "temp",
+	  NULL,
+	  true },
+	{ "thermal:", "/sys/class/thermal/thermal_zone*", "type", { "temp" }, "temp", NULL, true },
+	{ "iio:",
+	  "/sys/bus/iio/devices/iio:device*",
+	  "name",
+	  { "in_*_input", "in_*_raw" },
+	  "in_temp",
+	  "in_illuminance",
+	  false },
 };
 
 enum fit {
@@ -217,6 +233,16 @@ static enum fit channel_fit(const struct class *class, const struct channel *cha
 	return FIT_PLAIN;
 }
 
+static void find_readings(const struct class *class, const char *device, glob_t *readings)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(class->channels) && class->channels[i]; i++) {
+		char pattern[PATH_MAX] = "";
+
+		text_append(pattern, sizeof(pattern), "%s/%s", device, class->channels[i]);
+		glob(pattern, i ? GLOB_APPEND : 0, NULL, readings);
+	}
+}
+
 /* `path` is the device's folder on entry, and the reading's file on return. */
 static int find_channel(const struct class *class, const char *where, const char *named,
 			enum sensor sensor, char path[PATH_MAX], struct error *error)
@@ -227,8 +253,7 @@ static int find_channel(const struct class *class, const char *where, const char
 	enum fit best = FIT_NONE;
 	glob_t readings = { 0 };
 
-	text_append(path, PATH_MAX, "/%s", class->channels);
-	glob(path, GLOB_BRACE, NULL, &readings);
+	find_readings(class, path, &readings);
 	for (size_t i = 0; i < readings.gl_pathc; i++) {
 		struct channel channel;
 

@@ -36,7 +36,7 @@ static int get_level(int fd, unsigned index, uint32_t *level)
 {
 	struct gpio_v2_line_values values = { .mask = BIT(index) };
 
-	if (ioctl(fd, GPIO_V2_LINE_GET_VALUES_IOCTL, &values) < 0)
+	if (ioctl(fd, (ioctl_code)GPIO_V2_LINE_GET_VALUES_IOCTL, &values) < 0)
 		return -errno;
 	*level = values.bits >> index & 1;
 	return 0;
@@ -49,7 +49,7 @@ static int request_as_is(int chip, struct device *const *outputs, unsigned count
 
 	for (unsigned i = 0; i < count; i++)
 		request.offsets[i] = line_of(outputs[i])->offset;
-	return ioctl(chip, GPIO_V2_GET_LINE_IOCTL, &request) < 0 ? -errno : request.fd;
+	return ioctl(chip, (ioctl_code)GPIO_V2_GET_LINE_IOCTL, &request) < 0 ? -errno : request.fd;
 }
 
 /* The line must be requested. For a free line, the kernel may report an old direction. */
@@ -57,7 +57,7 @@ static bool is_driven(int chip, const struct gpio_line *line)
 {
 	struct gpio_v2_line_info info = { .offset = line->offset };
 
-	return ioctl(chip, GPIO_V2_GET_LINEINFO_IOCTL, &info) == 0 &&
+	return ioctl(chip, (ioctl_code)GPIO_V2_GET_LINEINFO_IOCTL, &info) == 0 &&
 	       info.flags & GPIO_V2_LINE_FLAG_OUTPUT;
 }
 
@@ -97,7 +97,7 @@ static int start_driving(int chip, int fd, struct device *const *outputs, unsign
 			config.attrs[0].attr.values |= BIT(i);
 		add_flags(&config, i, outputs[i]->wire);
 	}
-	return ioctl(fd, GPIO_V2_LINE_SET_CONFIG_IOCTL, &config) < 0 ? -errno : 0;
+	return ioctl(fd, (ioctl_code)GPIO_V2_LINE_SET_CONFIG_IOCTL, &config) < 0 ? -errno : 0;
 }
 
 /* Returns the descriptor. A line that is driven keeps its level; any other starts inactive. */
@@ -226,7 +226,9 @@ static int output_write(struct device *device, uint32_t level)
 	const uint64_t bit = BIT(output->index);
 	struct gpio_v2_line_values values = { .mask = bit, .bits = level ? bit : 0 };
 
-	return ioctl(output->request_fd, GPIO_V2_LINE_SET_VALUES_IOCTL, &values) < 0 ? -errno : 0;
+	return ioctl(output->request_fd, (ioctl_code)GPIO_V2_LINE_SET_VALUES_IOCTL, &values) < 0
+		       ? -errno
+		       : 0;
 }
 
 const struct device_kind gpio_output_kind = {

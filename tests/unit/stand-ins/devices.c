@@ -171,18 +171,19 @@ static void describe_line(int fd, struct gpio_v2_line_info *info)
 }
 
 /* NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp): the linker's names. */
-int __wrap_ioctl(int fd, unsigned long code, ...);
-int __wrap___ioctl_time64(int fd, unsigned long code, ...) __attribute__((alias("__wrap_ioctl")));
+int __wrap_ioctl(int fd, ioctl_code request, ...);
+int __wrap___ioctl_time64(int fd, ioctl_code request, ...) __attribute__((alias("__wrap_ioctl")));
 
-int __wrap_ioctl(int fd, unsigned long code, ...)
+int __wrap_ioctl(int fd, ioctl_code request, ...)
 {
+	const uint32_t code = (uint32_t)request;
 	va_list arguments;
 
 	if (code == devices.failing_ioctl) {
 		errno = EIO;
 		return -1;
 	}
-	va_start(arguments, code);
+	va_start(arguments, request);
 	if (code == I2C_SLAVE)
 		devices.bus_address = va_arg(arguments, unsigned long);
 	else if (code == I2C_FUNCS)
