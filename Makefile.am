@@ -475,8 +475,8 @@ LDADD = tests/unit/libsupport.a $(DAEMON_LIBS) $(CMOCKA_LIBS)
 
 tests_unit_test_driver_LDFLAGS = -Wl,--wrap=clock_now,--wrap=timer_arm,--wrap=job_start
 
-# The C library's headers choose between the two names of a function.
-TREE_WRAPS = -Wl,--wrap=glob,--wrap=glob64,--wrap=open,--wrap=open64 \
+# The C library's headers choose among the names of a function, by the sizes of off_t and time_t.
+TREE_WRAPS = -Wl,--wrap=glob,--wrap=glob64,--wrap=__glob64_time64,--wrap=open,--wrap=open64 \
 	-Wl,--wrap=sysfs_read,--wrap=sysfs_write_number
 TREE = tests/unit/stand-ins/tree.c tests/unit/stand-ins/tree.h
 

@@ -156,6 +156,15 @@ int __wrap_glob64(const char *pattern, int flags, void *on_error, void *found)
 	return __real_glob64(redirect(pattern), flags, on_error, found);
 }
 
+#if defined(__GLIBC__) && defined(_TIME_BITS) && __TIMESIZE == 32
+globber __real___glob64_time64, __wrap___glob64_time64;
+
+int __wrap___glob64_time64(const char *pattern, int flags, void *on_error, void *found)
+{
+	return __real___glob64_time64(redirect(pattern), flags, on_error, found);
+}
+#endif
+
 /* Only gcov creates files this way. */
 int __wrap_open(const char *path, int flags, ...)
 {
