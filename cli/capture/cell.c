@@ -7,6 +7,7 @@
 #include <strings.h>
 #include <time.h>
 
+#include "lib/base/calendar.h"
 #include "lib/base/util.h"
 
 #define NUMBER_SIZE 96
@@ -97,6 +98,21 @@ static bool normalise(const char *text, char number[NUMBER_SIZE])
 	return length < NUMBER_SIZE - 1;
 }
 
+/* On 32-bit ARM a long double is a double, which holds a Unix time only to 0.24 us. */
+static double find_remainder(const char *text, size_t length, long double number)
+{
+	char *end;
+
+	if (!(number >= CELL_UNIX_TIME_FROM && number < (long double)INT64_MAX) ||
+	    strspn(text, DIGITS ".") != length)
+		return 0;
+
+	const int64_t held = (int64_t)number;
+	const int64_t whole = strtoll(text, &end, 10);
+	return (double)(whole - held) + (*end == '.' ? strtod(end, NULL) : 0) -
+	       (double)(number - (long double)held);
+}
+
 static bool parse_number(const char *text, struct cell *cell)
 {
 	char *end;
@@ -106,6 +122,7 @@ static bool parse_number(const char *text, struct cell *cell)
 						    : (long double)strtod(text, &end);
 	if (end == text)
 		return false;
+	cell->remainder = find_remainder(text, (size_t)(end - text), cell->number);
 	end += strspn(end, " ");
 	if (*end && (cell->unit = unit_find(end)).quantity == QUANTITY_NONE)
 		return false;
@@ -131,7 +148,10 @@ static bool parse_date(const char *text, struct cell *cell)
 	end += strspn(end, " ");
 	if (*end && strcmp(end, "Z") != 0 && (!(end = strptime(end, "%z", &zone)) || *end))
 		return false;
-	cell->minute_s = (int64_t)timegm(&date) - zone.tm_gmtoff;
+
+	const int32_t day = calendar_day(date.tm_year + 1900, date.tm_mon + 1, date.tm_mday);
+	cell->minute_s = (int64_t)day * 86400 + (date.tm_hour * 60 + date.tm_min) * INT64_C(60) -
+			 zone.tm_gmtoff;
 	cell->kind = CELL_DATE;
 	return true;
 }

@@ -21,6 +21,9 @@ struct unit unit_find(const char *text);
 /* Nanoseconds in the unit; 0 if it is no unit of time. */
 double unit_find_ns(const char *text);
 
+/* A time from this number on is taken as a Unix time, whatever its unit. */
+#define CELL_UNIX_TIME_FROM 1e9L
+
 enum cell_kind {
 	CELL_EMPTY,
 	CELL_TEXT,
@@ -33,6 +36,7 @@ enum cell_kind {
 struct cell {
 	enum cell_kind kind;
 	long double number; /* of a date, the seconds within its minute */
+	double remainder;   /* what `number` is too short to hold of a Unix time */
 	struct unit unit;
 	int64_t minute_s; /* of a date: its minute, in seconds. It is kept apart for precision */
 };

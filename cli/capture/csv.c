@@ -44,6 +44,7 @@ struct csv {
 	struct cursor *cursors;
 	unsigned cursor_count;
 	struct decimal_marks marks;
+	long double origin_ns; /* the first time, if it is a Unix time; else 0 */
 	bool dated;
 	int64_t first_minute_s;
 };
@@ -69,6 +70,19 @@ static bool is_empty(const struct csv *csv, const struct cursor *cursor)
 	return !cell_text(&cursor->row, cursor->base->column)[0];
 }
 
+/* The origin is taken off before the remainder is added, or the sum would lose it again. */
+static long double number_to_ns(struct csv *csv, const struct cursor *cursor,
+				const struct cell *cell)
+{
+	const long double unit_ns = cell->unit.quantity == QUANTITY_TIME
+					    ? (long double)cell->unit.scale
+					    : cursor->base->unit_ns;
+
+	if (cursor == csv->cursors && cursor->row_count == 0 && cell->number >= CELL_UNIX_TIME_FROM)
+		csv->origin_ns = cell->number * unit_ns;
+	return (cell->number - csv->origin_ns / unit_ns + (long double)cell->remainder) * unit_ns;
+}
+
 static int read_time(struct csv *csv, struct cursor *cursor)
 {
 	const struct time_base *base = cursor->base;
@@ -86,9 +100,7 @@ static int read_time(struct csv *csv, struct cursor *cursor)
 	} else if (cell.kind == CELL_NUMBER && isfinite(cell.number) &&
 		   cell.unit.quantity != QUANTITY_VOLTS) {
 		decimal_marks_add(&csv->marks, base->column, text);
-		cursor->time_ns = cell.number * (cell.unit.quantity == QUANTITY_TIME
-							 ? (long double)cell.unit.scale
-							 : base->unit_ns);
+		cursor->time_ns = number_to_ns(csv, cursor, &cell);
 	} else {
 		return error_set(
 			csv->reader->error, -EINVAL,

@@ -139,6 +139,26 @@ def test_dsview_has_real_times():
     assert checks(text)["T3"]["worst"] == 500
 
 
+START_NS = 1_714_564_800_123_456_789
+CLOCKS = {
+    "Time [s]": lambda us: "{}.{:09d}".format(*divmod(START_NS + us * 1000, 10**9)),
+    "Time [ns]": lambda us: str(START_NS + us * 1000),
+    "Time": lambda us: "2040-02-29T23:59:59.{:06d}Z".format(us + 700_000) if us < 300_000
+    else "2040-03-01T00:00:{:09.6f}Z".format((us - 300_000) / 1e6),
+}
+
+
+@pytest.mark.parametrize("label", CLOCKS)
+@pytest.mark.parametrize("wait_us, result", [(50_000, "pass"), (50_001, "fail")])
+def test_a_wall_clock_time_keeps_its_precision(label, wait_us, result):
+    """T2 and T3 are at most 50 ms. On 32-bit ARM a long double is short, and a time_t may be."""
+    edges = [(100_000, "vcc", 1), (100_000 + wait_us, "video", 1),
+             (280_000, "video", 0), (280_000 + wait_us, "vcc", 0)]
+    found = checks(csv(edges, ("vcc", "video"), head=f"{label},vcc,video", time=CLOCKS[label]))
+    assert [(found[rule]["result"], found[rule]["worst"]) for rule in ("T2", "T3")] == [
+        (result, wait_us / 1000)] * 2
+
+
 def in_ms(label):
     return csv(LATE, ("vcc", "video"), head=f"{label},vcc,video", time=lambda us: str(us // 1000))
 
