@@ -1,5 +1,6 @@
 # shellcheck shell=bash
-# ./run deb [bookworm|trixie]: leaves build/deb/SUITE/paneld_*.deb, made from the working tree.
+# ./run deb [bookworm|trixie [arm64|armhf]]: makes paneld_*.deb from the working tree. It is left in
+# build/deb/SUITE, or after a cross-build in build/deb/SUITE-ARCH.
 source tools/lib.sh
 source tools/package.sh
 
@@ -15,13 +16,19 @@ list_sources() {
 		! -name configure ! -name '*~' -printf '%P\0' | sort -z
 }
 
-suite=${1-$(host_suite)}
-if (($# > 1)) || [[ $# == 1 && $suite != bookworm && $suite != trixie ]]; then
-	echo "Usage: ./run deb [bookworm|trixie]" >&2
+usage() {
+	echo "Usage: ./run deb [bookworm|trixie [arm64|armhf]]" >&2
 	exit 2
-fi
+}
+
+command -v dpkg >/dev/null || die "there is no dpkg; docs/building.md says how to build from source"
+suite=${1-$(host_suite)}
+arch=${2-$(host_arch)}
+(($# <= 2)) || usage
+[[ $# == 0 || $suite == bookworm || $suite == trixie ]] || usage
+[[ $arch == "$(host_arch)" || (-n $arch && -n ${EMULATORS[$arch]-}) ]] || usage
 [[ -n $suite ]] || die "this system names no release; choose bookworm or trixie"
-out=build/deb/$suite
+out=build/deb/$(build_name "$suite" "$arch")
 sum=$(fingerprint)
 
 if [[ -f $out/fingerprint && $(<"$out/fingerprint") == "$sum" ]] &&
@@ -29,11 +36,11 @@ if [[ -f $out/fingerprint && $(<"$out/fingerprint") == "$sum" ]] &&
 	say "Up to date:" "$out"/paneld_*.deb
 	exit
 fi
-say "Building the package for $suite; the log is $out/build.log"
+say "Building the package for $suite on $arch; the log is $out/build.log"
 rm -rf "$out"
 mkdir -p "$out"
 list_sources | tar -c -f "$out/sources.tar" --null -T - --transform 's|^|paneld/|'
-build_package "$suite" "$out" \
-	"$(build_command '') && lintian --allow-root --fail-on error,warning ../paneld_*.changes"
+build_package "$suite" "$arch" "$out" \
+	"$(build_command "$arch") && lintian --allow-root --fail-on error,warning ../paneld_*.changes"
 echo "$sum" >"$out/fingerprint"
 say "Built, and lintian has no warning:" "$out"/paneld_*.deb

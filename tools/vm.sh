@@ -20,7 +20,7 @@ build_old_package() {
 	mkdir -p "$1"
 	git archive --prefix=paneld/ -o "$1/sources.tar" "$OLD_COMMIT"
 	# Without optimisation it builds faster.
-	build_package "$suite" "$1" "$(build_command noopt)"
+	build_package "$suite" amd64 "$1" "$(build_command amd64 noopt)"
 }
 
 suite=bookworm
