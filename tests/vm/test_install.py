@@ -7,7 +7,7 @@ DEVICES = "/dev/gpiochip* /dev/i2c-9"
 FINISH = {
     "package": "dpkg --configure paneld",
     "make-install": "systemd-sysusers && udevadm control --reload && udevadm trigger --settle\n"
-                    "systemctl daemon-reload",
+                    "systemctl daemon-reload && systemctl restart systemd-modules-load",
 }
 
 
