@@ -41,6 +41,7 @@ void control_save(const struct control *control, struct control_state *state,
 {
 	*state = control->state;
 	progress->stagger_until_us = control->decision.stagger.until_us;
+	progress->presence_ignored = control->presence_ignored;
 	sensors_save(&control->sensors, state->overheated, &progress->sensors);
 }
 
@@ -56,6 +57,7 @@ void control_restore(struct control *control, const struct control_state *state,
 	decision->temporary_power = state->temporary.given & BIT(SETTING_POWER);
 	decision->temporary_brightness = state->temporary.given & BIT(SETTING_BRIGHTNESS);
 	decision->fade = fade_new(decision->wanted_brightness, 0);
+	control->presence_ignored = progress && progress->presence_ignored;
 	if (progress)
 		decision->stagger = (struct stagger){ progress->stagger_until_us, STAGGER_MAX_US,
 						      decision->power_with_video };

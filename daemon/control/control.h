@@ -39,6 +39,7 @@ struct control_state {
 /* What only a successor takes over. */
 struct control_progress {
 	int64_t stagger_until_us;
+	bool presence_ignored;
 	struct sensors_progress sensors;
 };
 

@@ -21,7 +21,8 @@ struct connector_reader {
 
 	signal_set high;
 	enum power power;
-	int64_t fast_until_us; /* 0 at rest */
+	int64_t fast_until_us;
+	struct reading last;
 };
 
 static void read_device(void *data, unsigned slot, const char *name, bool first,
@@ -41,22 +42,32 @@ static void read_fast(struct connector_reader *reader)
 	poller_set_interval(reader->poller, FAST_US);
 }
 
+/* Video on a module that has no power can damage it, and only this reading shows a command's. */
+static int64_t resting_interval_us(const struct connector_reader *reader)
+{
+	const struct config *config = panel_config(reader->setup.panel);
+
+	if (reader->power == POWER_ON)
+		return SLOW_ON_US;
+	return config_wires(config, WIRE_COMMAND) && !config_is_kernel_owned(config) ? FAST_US
+										     : SLOW_OFF_US;
+}
+
 static void on_read(void *data, unsigned slot, const struct reading *reading)
 {
+	static const struct reading no_answer = { .result = -ETIMEDOUT };
 	struct connector_reader *reader = data;
 	struct panel *panel = reader->setup.panel;
 	struct error error;
 
-	/* At rest, only a reading that differs comes here. */
-	if (reader->fast_until_us == 0) {
+	/* The panel believes some readings only when they repeat. */
+	if (!reading_equals(&reader->last, reading ? reading : &no_answer))
 		read_fast(reader);
-	} else if (clock_now() < reader->fast_until_us) {
+	else if (clock_now() < reader->fast_until_us)
 		poller_repeat(reader->poller, slot);
-	} else {
-		reader->fast_until_us = 0;
-		poller_set_interval(reader->poller,
-				    reader->power == POWER_ON ? SLOW_ON_US : SLOW_OFF_US);
-	}
+	else
+		poller_set_interval(reader->poller, resting_interval_us(reader));
+	reader->last = reading ? *reading : no_answer;
 	if (reading) {
 		panel_connector(panel, reading->result < 0 ? NULL : &reading->mode, &reading->error,
 				clock_now());

@@ -39,7 +39,9 @@ struct poller {
 	bool read_now, closed;
 	bool has_thread;
 	pthread_t thread;
-	unsigned busy_slot; /* or NO_SLOT */
+	unsigned busy_slot;  /* or NO_SLOT */
+	unsigned first_slot; /* of a round: the one after the last that timed out, so that each has
+				its turn */
 };
 
 static struct timespec to_timespec(int64_t us)
@@ -54,7 +56,7 @@ static void set_timeout(const struct poller *poller, int64_t after_us)
 			&(struct itimerspec){ .it_value = to_timespec(after_us) }, NULL);
 }
 
-static bool is_same(const struct reading *a, const struct reading *b)
+bool reading_equals(const struct reading *a, const struct reading *b)
 {
 	/* A difference in the padding would only cause a needless wake-up. */
 	return a->result == b->result && a->value == b->value &&
@@ -82,7 +84,7 @@ static void read_slot(struct poller *poller, unsigned index)
 		return;
 	}
 	slot->has_news |=
-		first || slot->repeat || slot->stuck || !is_same(&slot->reading, &reading);
+		first || slot->repeat || slot->stuck || !reading_equals(&slot->reading, &reading);
 	slot->repeat = false;
 	slot->reading = reading;
 	/* Power-up waits for the first temperature. */
@@ -96,7 +98,8 @@ static bool read_round(struct poller *poller)
 	bool has_news = false;
 
 	poller->read_now = false;
-	for (unsigned i = 0; i < POLLER_SLOTS && !poller->closed; i++) {
+	for (unsigned turn = 0; turn < POLLER_SLOTS && !poller->closed; turn++) {
+		const unsigned i = (poller->first_slot + turn) % POLLER_SLOTS;
 		struct slot *slot = &poller->slots[i];
 
 		if (!slot->name[0] || slot->stuck)
@@ -195,6 +198,7 @@ static void replace_thread(struct poller *poller)
 		join_returned_thread(slot);
 		slot->stuck = slot->has_news = slot->has_thread = true;
 		slot->thread = poller->thread;
+		poller->first_slot = poller->busy_slot + 1;
 	}
 	start_thread(poller);
 	for (unsigned i = 0; i < POLLER_SLOTS && !poller->has_thread; i++)

@@ -18,6 +18,8 @@ struct reading {
 	struct error error;
 };
 
+bool reading_equals(const struct reading *a, const struct reading *b);
+
 struct poller_handlers {
 	/* On another thread. The reading is zero. `first`: the slot has a new name. */
 	void (*read)(void *data, unsigned slot, const char *name, bool first,

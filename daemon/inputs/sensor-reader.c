@@ -26,7 +26,8 @@ static void on_read(void *data, unsigned slot, const struct reading *reading)
 
 	if (!reading)
 		sensors_fail(panel_sensors(panel), slot,
-			     &(struct error){ "it does not answer; check the sensor and its bus" });
+			     &(struct error){ "it does not answer; check the sensor and its bus, "
+					      "and restart paneld if you have replaced it" });
 	else if (reading->result < 0)
 		sensors_fail(panel_sensors(panel), slot, &reading->error);
 	else

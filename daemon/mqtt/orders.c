@@ -17,6 +17,7 @@ struct orders {
 	struct api *api;
 	sd_event_source *timer;
 	struct message *received[MAX_SOURCES]; /* and not yet carried out */
+	struct message *refused[MAX_SOURCES];  /* a new config may allow them */
 	bool collecting;
 	json_t *refusals; /* by topic: why its order was refused */
 };
@@ -138,14 +139,29 @@ void orders_carry_out(struct orders *orders)
 		if (message && i < source_count(orders))
 			describe_source(orders, i, topic, source);
 		/* A reload may have changed the topics meanwhile. */
-		if (message && strcmp(message->topic, topic) == 0)
-			report(orders, topic,
-			       carry_out(orders, source, message, &error) < 0 ? error.text : NULL);
 		orders->received[i] = NULL;
+		if (message && strcmp(message->topic, topic) == 0) {
+			const bool refused = carry_out(orders, source, message, &error) < 0;
+
+			report(orders, topic, refused ? error.text : NULL);
+			free(orders->refused[i]);
+			orders->refused[i] = refused ? message : NULL;
+			message = refused ? NULL : message;
+		}
 		free(message);
 	}
 	show_refusal(orders);
 	api_run_panel(orders->api);
+}
+
+/* Takes the message. */
+static void collect(struct orders *orders, unsigned index, struct message *message)
+{
+	free(orders->received[index]);
+	orders->received[index] = message;
+	if (!orders->collecting)
+		timer_arm(orders->timer, clock_now() + COLLECT_US);
+	orders->collecting = true;
 }
 
 bool orders_receive(struct orders *orders, const struct message *message)
@@ -160,11 +176,7 @@ bool orders_receive(struct orders *orders, const struct message *message)
 		describe_source(orders, i, topic, source);
 		if (strcmp(topic, message->topic) != 0)
 			continue;
-		free(orders->received[i]);
-		orders->received[i] = message_copy(message);
-		if (!orders->collecting)
-			timer_arm(orders->timer, clock_now() + COLLECT_US);
-		orders->collecting = true;
+		collect(orders, i, message_copy(message));
 		return true;
 	}
 	return false;
@@ -179,6 +191,10 @@ void orders_configure(struct orders *orders, struct connection_plan *plan)
 
 		describe_source(orders, i, topic, source);
 		plan_add_filter(plan, topic);
+		if (orders->refused[i] && !orders->received[i]) {
+			collect(orders, i, orders->refused[i]);
+			orders->refused[i] = NULL;
+		}
 	}
 	show_refusal(orders);
 }
@@ -205,8 +221,10 @@ void orders_free(struct orders *orders)
 {
 	if (!orders)
 		return;
-	for (unsigned i = 0; i < MAX_SOURCES; i++)
+	for (unsigned i = 0; i < MAX_SOURCES; i++) {
 		free(orders->received[i]);
+		free(orders->refused[i]);
+	}
 	sd_event_source_disable_unref(orders->timer);
 	json_decref(orders->refusals);
 	free(orders);

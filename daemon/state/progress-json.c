@@ -4,6 +4,7 @@ bool progress_differs(const struct panel_progress *a, const struct panel_progres
 {
 	return a->writes_pending != b->writes_pending ||
 	       a->control.stagger_until_us != b->control.stagger_until_us ||
+	       a->control.presence_ignored != b->control.presence_ignored ||
 	       a->fault.stage != b->fault.stage || a->fault.retries != b->fault.retries ||
 	       a->fault.retry_us != b->fault.retry_us || a->fault.cleared != b->fault.cleared ||
 	       a->fault.pin_counts != b->fault.pin_counts ||
@@ -21,13 +22,14 @@ json_t *progress_to_json(const struct panel_progress *progress)
 	for (unsigned i = 0; i < TEMPERATURES; i++)
 		json_array_append_new(held,
 				      heat->seen[i] ? json_real(heat->held_c[i]) : json_null());
-	return json_pack("{s:b,s:I,s:[i,i,i,I],s:o,s:[i,f,I],s:b,s:b,s:[I,I],s:[i,I]}", "owing",
+	return json_pack("{s:b,s:I,s:[i,i,i,I],s:o,s:[i,f,I],s:b,s:b,s:b,s:[I,I],s:[i,I]}", "owing",
 			 progress->writes_pending, "held_until_us",
 			 (json_int_t)progress->control.stagger_until_us, "fault", fault->stage,
 			 fault->cause, fault->retries, (json_int_t)fault->retry_us, "held_c", held,
 			 "ambient", ambient->brightness, ambient->level,
-			 (json_int_t)ambient->fed_us, "cleared", fault->cleared, "pin_counts",
-			 fault->pin_counts, "healthy_us", (json_int_t)fault->healthy_us,
+			 (json_int_t)ambient->fed_us, "cleared", fault->cleared, "presence_ignored",
+			 progress->control.presence_ignored, "pin_counts", fault->pin_counts,
+			 "healthy_us", (json_int_t)fault->healthy_us,
 			 (json_int_t)fault->healthy_since_us, "video", progress->video.losses,
 			 (json_int_t)progress->video.relight_us);
 }
@@ -53,6 +55,7 @@ bool progress_from_json(struct panel_progress *progress, json_t *object)
 	*progress = (struct panel_progress){
 		.writes_pending = json_is_true(json_object_get(object, "owing")),
 		.control.stagger_until_us = json_integer_value(json_object_get(object, "held_until_us")),
+		.control.presence_ignored = json_is_true(json_object_get(object, "presence_ignored")),
 		.fault = {
 			.stage = (enum fault_stage)stage,
 			.cause = (enum fault_cause)cause,

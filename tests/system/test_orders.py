@@ -192,3 +192,13 @@ def test_fleet_metrics_cover_unreachable_panels(observer, panel, fleet):
     assert found["paneld_brightness_ratio", "gone"] == 1
     assert samples(here.panelctl("metrics").stdout).keys() == {
         key for key in found if key[1] == "here"}
+
+
+def test_a_refused_order_is_tried_again_with_a_new_config(panel, observer):
+    daemon = panel("lobby")
+    order(observer, "lobby", "1", schedule=["daily sunset-sunrise"])
+    daemon.rpc.wait_until(lambda status: "latitude" in (status["problem"] or {}).get("message", ""))
+    with daemon.config_path.open("a") as config:
+        config.write("[schedule]\nlatitude = 52.5\nlongitude = 13.4\n")
+    daemon.rpc.call("panel.reload")
+    daemon.rpc.wait_until(problem=None, schedule="active")

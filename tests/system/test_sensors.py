@@ -80,6 +80,19 @@ def test_a_sensor_that_hangs_stops_no_other_and_may_return(make_daemon, folder):
     rpc.wait_until(ambient_c=20, sensor_error=None)
 
 
+def test_slow_thermometers_leave_the_light_sensor_its_turn(make_daemon, folder):
+    sensors = Sensors(folder, light=5)
+    for name in ("ambient", "surface"):
+        os.mkfifo(folder / name)
+    rpc = make_daemon(QUICK + LIGHT + sensors.section +
+                      f"ambient = {folder}/ambient\nsurface = {folder}/surface\n").rpc
+    rpc.wait_until(lambda status: "ambient" in (status["sensor_error"] or ""))
+    (folder / "ambient").write_text("20000\n")
+    rpc.wait_until(ambient_c=20)
+    # The surface sensor times out next. The ambient one is not answered again.
+    assert rpc.wait_until(lux=5)["ambient_c"] == 20
+
+
 def sleeps(daemon, name):
     """How often each thread of that name has gone to sleep, by its id."""
     counts = {}

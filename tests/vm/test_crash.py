@@ -60,6 +60,16 @@ def test_the_fault_pin_counts_at_once_after_a_restart(make_panel):
     assert panel.wait_until()["inverter"] == "ok"
 
 
+def test_an_off_outlasts_a_restart_while_someone_is_present(machine, make_panel):
+    panel = make_panel(extra="[sensors]\npresence = GPIO30")
+    machine.board("gpio pull soc 30 1")
+    panel.wait_lit()
+    panel.ctl("off")
+    panel.kill("KILL")
+    status = panel.wait_until()
+    assert (status["presence"], status["power"]) == (True, "off")
+
+
 def test_a_lit_panel_sees_no_edge_when_starts_are_cut_short(lit):
     print(f"PANELD_SEED={SEED}")
     chance = random.Random(SEED)
