@@ -33,5 +33,7 @@ format_reader read_modetest_heading, read_modetest, read_short_modetest, read_ke
 /* edid-decode.c */
 format_reader read_edid_timing, read_old_edid_timing, read_old_edid_vic, read_old_edid_heading,
 	read_old_edid_name;
+/* raspberry-pi.c */
+format_reader read_pi_timings, read_pi_cvt;
 /* A file each */
-format_reader read_pi_timings, read_device_tree, read_edid_hex;
+format_reader read_device_tree, read_edid_hex;

@@ -37,8 +37,11 @@ void read_modetest(struct reading *reading)
 	const bool has_index = reading_take(reading, "#%d_", NULL);
 	double size[3] = { 0 };
 
-	reading_take(reading, "%s", size);
-	reading_take(reading, "%w", NULL);
+	/* The mode of a CRTC may have no name. */
+	if (!pattern_matches(reading->at, "%f %p %d %d %d %d %d %d %d %p flags:")) {
+		reading_take(reading, "%s", size);
+		reading_take(reading, "%w", NULL);
+	}
 	raw.interlaced = size[2] > 0;
 	if (!reading_take(reading, " %f", &raw.stated_hz) ||
 	    !reading_take(reading, " %d %d %d %d", raw.horizontal) ||

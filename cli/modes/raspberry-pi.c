@@ -1,4 +1,4 @@
-/* hdmi_timings and dpi_timings, as config.txt and vcgencmd have them. */
+/* hdmi_timings, dpi_timings and hdmi_cvt, as config.txt and vcgencmd have them. */
 #include "cli/modes/formats.h"
 
 enum {
@@ -64,4 +64,12 @@ void read_pi_timings(struct reading *reading)
 	raw_axis_from_porches(raw.horizontal, n[H_ACTIVE], n[H_FRONT], n[H_SYNC], n[H_BACK]);
 	raw_axis_from_porches(raw.vertical, n[V_ACTIVE], n[V_FRONT], n[V_SYNC], n[V_BACK]);
 	mode_list_add(reading->list, &raw);
+}
+
+void read_pi_cvt(struct reading *reading)
+{
+	reading_take(reading, "hdmi\\_cvt", NULL);
+	mode_list_add_unreadable(reading->list,
+				 "hdmi_cvt gives a size and a rate, and the firmware chooses the "
+				 "timings; give the output of \"modetest -c\"");
 }

@@ -69,6 +69,9 @@ static void take_flags(struct reading *reading, struct raw_mode *raw)
 /* Xorg's log joins the rate to the name: "1920x1080"x60.0. */
 static void take_name(struct reading *reading, struct raw_mode *raw)
 {
+	if (reading_take(reading, "mode = ", NULL))
+		return; /* weston.ini gives no name */
+
 	const bool required = reading_take(reading, "newmode_", NULL);
 
 	if (!required)

@@ -160,6 +160,11 @@ def test_a_cut_sample_never_gives_another_mode(check, name):
     (f"  1920x1080 60 {TIMINGS} flags: phsync, pvsync; type: driver", LOBBY),
     (f"{MODETEST_HEADING}  1920x1080 60 {TIMINGS}\n{MODETEST_HEADING}", LOBBY),
     (f"{TEXTS['modetest']}CRTCs:\n  #0  -nan 0 0 0 0 0 0 0 0 0 flags: ; type: \n", LOBBY),
+    (f"  #0  60.00 {CEA[8:]} 148500 flags: phsync, pvsync; type: ", CEA),
+    (f"   60 {CEA[8:]} 148500 flags: phsync, pvsync; type: ", CEA),
+    (f"[output]\nname=HDMI-A-1\nmode=148.5 {CEA[8:]} +hsync +vsync\ntransform=normal\n", CEA),
+    (f"mode = 148.5 {CEA[8:]} +hsync +vsync", CEA),
+    (f"#hdmi_cvt=800 480 60 6\n{TEXTS['hdmi-timings']}", LOBBY),
     (VIC_16, CEA),
     (f'{VIC_16}  Modeline "1920x1080_60.00" {CEA}  +HSync +VSync', CEA),
     ("     1920x1080   60.000 Hz  16:9    67.500 kHz 148.500 MHz (VIC  16, native)", CEA),
@@ -242,6 +247,7 @@ def test_a_mode_that_is_not_progressive_fails(check, name, old, new):
 
 @pytest.mark.parametrize("content, cause", [
     (PLAIN_XRANDR, "xrandr --verbose"),
+    ("hdmi_mode=87\nhdmi_cvt 800 480 60 6 0 0 0", "the firmware chooses"),
     (TEXTS["newmode"].replace("+vsync", "interlase"), '"interlase" is no flag'),
     (TEXTS["newmode"].replace("147.84", "147840000"), "check its unit"),
     (f'Modeline "1920x1080i"x60.0 74.25 {CEA_I}', "says 60 Hz, but its timings give 30.00"),
@@ -298,6 +304,8 @@ def test_several_modes_are_each_judged(check):
     text = MODETEST_HEADING + TEXTS["modetest"]
     for line, counts in ((f"  #1 1920x1080 60.00 {TIMINGS}", "0; not checked: 1"),
                          ("  1920x1080 (0x52) 148.", "0; not checked: 1"),
+                         ("hdmi_cvt=800 480 60 6", "0; not checked: 1"),
+                         ("hdmi_cvt:1=800 480 60 6", "0; not checked: 1"),
                          ("Modeline lobby 148.5", "0; not checked: 1"),
                          (f"  #1 1920x1080 30.00 {TIMINGS} 73920 flags: ;", "1; not checked: 0")):
         done = check(text + line)
