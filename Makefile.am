@@ -60,8 +60,10 @@ libcommon_a_SOURCES = \
 	lib/model/policy-config.h \
 	lib/model/profile.c lib/model/profile.h \
 	lib/model/schedule.c lib/model/schedule.h \
+	lib/model/schedule-dates-text.c lib/model/schedule-dates-text.h \
 	lib/model/schedule-days.c lib/model/schedule-days.h \
 	lib/model/schedule-days-text.c lib/model/schedule-days-text.h \
+	lib/model/schedule-paste.c lib/model/schedule-paste.h \
 	lib/model/schedule-rules.c lib/model/schedule-rules.h \
 	lib/model/schedule-scan.c lib/model/schedule-scan.h \
 	lib/model/schedule-text.c lib/model/schedule-text.h \

@@ -2,10 +2,10 @@
 
 #include <errno.h>
 #include <stdlib.h>
-#include <string.h>
 #include <time.h>
 
 #include "lib/base/text.h"
+#include "lib/model/schedule-paste.h"
 #include "lib/model/schedule-text.h"
 
 json_t *schedule_to_json(const struct schedule *schedule)
@@ -20,24 +20,6 @@ json_t *schedule_to_json(const struct schedule *schedule)
 	return lines;
 }
 
-/* Pasted text may hold several lines, and empty ones between them. */
-static int add_lines(struct schedule *schedule, const char *text, struct error *error)
-{
-	do {
-		char line[SCHEDULE_LINE_MAX_BYTES + 2]; /* so that a longer one is still too long */
-
-		text += strspn(text, " \t\r\n");
-
-		const size_t length = strcspn(text, "\r\n");
-
-		text_copy(line, MIN(sizeof(line), length + 1), text);
-		if (schedule_add_line(schedule, line, error) < 0)
-			return -EINVAL;
-		text += length;
-	} while (text[strspn(text, " \t\r\n")]);
-	return 0;
-}
-
 int schedule_from_json(struct schedule *schedule, const json_t *lines, struct error *error)
 {
 	static const char shape[] =
@@ -46,13 +28,13 @@ int schedule_from_json(struct schedule *schedule, const json_t *lines, struct er
 	schedule->count = 0;
 	if (!json_is_array(lines))
 		return error_set(error, -EINVAL, shape);
-	for (size_t i = 0; i < json_array_size(lines); i++) {
+	for (size_t i = 0, number = 1; i < json_array_size(lines); i++, number++) {
 		const char *line = json_string_value(json_array_get(lines, i));
 
 		if (!line)
 			return error_set(error, -EINVAL, shape);
-		if (add_lines(schedule, line, error) < 0)
-			return error_prefix(error, -EINVAL, "line %zu", i + 1);
+		if (schedule_add_paste(schedule, line, &number, error) < 0)
+			return error_prefix(error, -EINVAL, "line %zu", number);
 	}
 	return 0;
 }

@@ -3,7 +3,6 @@
 #include <ctype.h>
 #include <errno.h>
 #include <string.h>
-#include <strings.h>
 
 #include "lib/base/ini.h"
 #include "lib/base/text.h"
@@ -12,6 +11,7 @@
 #include "lib/model/schedule-window-text.h"
 
 #define OTHER_DAYS "PH|SH|easter|week|public holidays|bank holidays|holidays"
+#define TIME_WORDS WINDOW_TIME_WORDS "|dawn|dusk"
 #define STATE_WORDS "off|closed|unknown|by appointment"
 #define JOINING_WORDS "to|until|till|through|thru|and|from|open|am|pm|a.m|p.m|h|st|nd|rd|th|day"
 
@@ -21,7 +21,8 @@ struct evidence {
 	bool state;    /* such as "off" */
 	bool window;   /* two times, or a whole day */
 	bool time;     /* even one alone */
-	bool modifier; /* it ends with "off", or starts with a quote: both are opening_hours */
+	bool modifier; /* it ends with "off" or "closed", or starts with a quote */
+	bool day_time; /* days and then a number or a time in words, before any prose */
 	bool prose;    /* a word that no rule has */
 	bool rule;     /* days and then a window or a state, before any prose */
 };
@@ -32,18 +33,27 @@ static bool sees_window(const char *at)
 
 	if (scan_sees(at, WINDOW_WHOLE_DAY "|24h"))
 		return true;
-	if (!scan_take(&at, WINDOW_TIME_WORDS)) {
+	if (!scan_take(&at, TIME_WORDS)) {
 		if (!isdigit((unsigned char)*at))
 			return false;
 		at += strspn(at, SCAN_DIGITS ":.h");
-		scan_take(&at, "am|pm|a.m.|p.m.");
+		scan_take(&at, "am|pm|a.m.|p.m.|a|p");
 	}
 	if (scan_sees(at, "+"))
 		return clear;
 	if (!scan_take_dash(&at))
 		return false;
 	scan_space(&at);
-	return clear || isdigit((unsigned char)*at);
+	return clear || isdigit((unsigned char)*at) || scan_sees(at, TIME_WORDS);
+}
+
+static bool sees_final_off(const char *at)
+{
+	if (!scan_take(&at, "off|closed"))
+		return false;
+	scan_take(&at, "all day");
+	at += strspn(at, " .!");
+	return !*at || *at == ';';
 }
 
 static struct evidence examine(const char *start, size_t length)
@@ -68,12 +78,14 @@ static struct evidence examine(const char *start, size_t length)
 		found.window |= window;
 		found.state |= state;
 		found.time |= scan_sees_time(at);
-		found.modifier |= strcasecmp(at, "off") == 0 || *first == '"';
+		found.modifier |= sees_final_off(at) || *first == '"';
 		found.rule |= found.days && !found.prose && (window || state);
 		next = at;
 		if (days && days_take(&next, &list, &ignored) == 0) {
 			found.days = true;
-			at = next;
+			at = next + strspn(next, " ");
+			found.day_time |= !found.prose && (isdigit((unsigned char)*at) ||
+							   scan_sees(at, TIME_WORDS));
 			continue;
 		}
 		if (scan_take(&at, OTHER_DAYS)) {
@@ -87,7 +99,7 @@ static struct evidence examine(const char *start, size_t length)
 		if (days || (at == first && letters == 2 && window_is_next(at + 2)))
 			found.days = true;
 		else if (letters && !state && !window &&
-			 !scan_sees(at, JOINING_WORDS "|" WINDOW_TIME_WORDS))
+			 !scan_sees(at, JOINING_WORDS "|" TIME_WORDS))
 			found.prose = true;
 		at += MAX(MAX(letters, strspn(at, SCAN_DIGITS)), (size_t)1);
 	}
@@ -99,12 +111,13 @@ static bool follows_space(const char *at)
 	return isspace((unsigned char)at[-1]);
 }
 
-/* The length up to a '#' or ';' that follows a space. */
+/* The length up to a '#', or a ';' that follows a space. */
 static size_t length_to_comment(const char *text)
 {
 	size_t length = 0;
 
-	while (text[length] && !(strchr("#;", text[length]) && follows_space(text + length)))
+	while (text[length] && text[length] != '#' &&
+	       !(text[length] == ';' && follows_space(text + length)))
 		length++;
 	return length;
 }
@@ -116,21 +129,21 @@ int schedule_comment_read(const char *comment, char *line, size_t size, struct e
 		const struct evidence found = examine(comment + 1, all);
 		const size_t length = 1 + MIN(all, strcspn(comment + 1, ";"));
 
-		if (!found.window && !found.modifier && !(found.days && found.state) &&
-		    !(found.time && !found.prose))
+		if (!found.window && !found.modifier && !found.day_time &&
+		    !(found.days && found.state) && !(found.time && !found.prose))
 			break;
 		text_append(line, size, "%.*s", (int)length, comment);
 		comment += length;
 	}
-	for (const char *at = comment; at && *at; at = *at == ';' ? strpbrk(at + 1, "#;") : NULL) {
+	for (const char *at = comment; *at == ';'; at += 1 + strcspn(at + 1, "#;")) {
 		const struct evidence found = examine(at + 1, strcspn(at + 1, "#;"));
 
-		if (found.rule || (*at == ';' && found.window && !found.prose))
+		if (found.rule || (found.window && !found.prose))
 			return error_set(
 				error, -EINVAL,
 				"it is unclear whether \"%.40s\" is a comment or more of the "
-				"schedule; put it on a line of its own, with a '#' first if "
-				"it is a comment",
+				"schedule; start a comment with '#', or put a rule on a line "
+				"of its own",
 				at);
 	}
 	return 0;

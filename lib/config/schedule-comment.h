@@ -7,6 +7,6 @@
 
 /*
  * `comment` starts at the '#' or ';' that ended the value, and the character before it is read too.
- * Appends the rules in it to the line. Fails if the rest could be a rule as well as a comment.
+ * Appends the rules in it to the line. Fails if text after a ';' could be a rule or a comment.
  */
 int schedule_comment_read(const char *comment, char *line, size_t size, struct error *error);

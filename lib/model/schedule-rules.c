@@ -42,6 +42,18 @@ static int check_addition(const struct schedule_entry *earlier, const struct sch
 			 "give those days all their windows in one rule");
 }
 
+/* Whether later windows take days from an "off", and are not a narrower exception to it. */
+static bool undoes_off(const struct schedule_days *off, const struct schedule_days *later)
+{
+	struct schedule_days parts[DAYS_MAX_PARTS];
+	const int32_t length = later->last - later->first + (later->last < later->first ? 366 : 0);
+
+	if (later->dates == off->dates)
+		return days_subtract(later, off, parts) > 0 ||
+		       days_subtract(off, later, parts) == 0;
+	return off->dates == DATES_NONE && length >= 7 && (later->weekdays & ~off->weekdays);
+}
+
 /* Appends what the later entry leaves of the earlier one. */
 static int keep_rest(struct schedule *kept, struct schedule_entry earlier,
 		     const struct schedule_entry *later, enum rule_joint joint, struct error *error)
@@ -51,6 +63,11 @@ static int keep_rest(struct schedule *kept, struct schedule_entry earlier,
 
 	if (!days_meet(&earlier.days, &later->days, 0))
 		return schedule_append(kept, &earlier, error);
+	if (earlier.off && !later->off && undoes_off(&earlier.days, &later->days))
+		return error_set(
+			error, -EINVAL,
+			"a later rule gives a window to days that are off before it; write "
+			"the \"off\" rule last, or remove it");
 	if (joint == RULE_ADDS && both_windows)
 		return check_addition(&earlier, later, error) < 0
 			       ? -EINVAL

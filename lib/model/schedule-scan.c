@@ -123,6 +123,20 @@ bool scan_sees(const char *at, const char *tokens)
 	return scan_take(&at, tokens);
 }
 
+int scan_take_name(const char **at, const char *const *names, int count, size_t shortest)
+{
+	const char *word = *at + strspn(*at, " ");
+	const size_t length = scan_word_length(word);
+
+	for (int i = 0; i < count && length >= shortest; i++) {
+		if (strncasecmp(word, names[i], length) == 0) {
+			*at = word + length + (word[length] == '.' && word[length + 1] != '.');
+			return i;
+		}
+	}
+	return -1;
+}
+
 bool scan_take_dash(const char **at)
 {
 	return scan_take(at, "--|-|..|to|until|till|til|through|thru");

@@ -30,3 +30,6 @@ bool scan_sees_time(const char *at);
 
 /* If a known form that is not supported comes next, sets the error and returns true. */
 bool scan_refuses(const char *at, struct error *error);
+
+/* Takes a name, or its start with an optional point. Returns its index, or -1. */
+int scan_take_name(const char **at, const char *const *names, int count, size_t shortest);

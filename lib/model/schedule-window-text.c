@@ -178,19 +178,31 @@ static bool is_am_or_pm_unclear(const struct written_time *start, const struct w
 		end->minutes < MIN(start->minutes, 10 * 60) && start->minutes < 13 * 60);
 }
 
+/* Whether the window is spelt as "07:00-10pm" or "07:00 to 10:30 pm", which release 0.1 took. */
+static bool is_plain_to_pm(const char *at)
+{
+	at += strspn(at, SCAN_DIGITS);
+	if (*at != ':')
+		return false;
+	at += strspn(at, SCAN_DIGITS ":");
+	return scan_take(&at, "-|..|to") && scan_sees(at + strspn(at, SCAN_DIGITS ": "), "pm");
+}
+
 /* Whether a window that reads as night or morning may be meant twelve hours later. */
 static bool may_be_afternoon(const struct written_time *start, const struct written_time *end,
-			     const struct schedule_entry *previous)
+			     const struct schedule_entry *previous, const char *text)
 {
 	/* In "04:00-07:00 pm" a leading zero does not show the 24-hour clock. */
-	if (start->padded && !start->has_am_pm && end->padded && end->has_am_pm)
-		return start->minutes >= 60 && start->minutes + NOON < end->minutes;
+	if (start->padded && !start->has_am_pm && end->has_am_pm)
+		return start->minutes >= 60 && start->minutes + NOON < end->minutes &&
+		       (end->padded || previous || !is_plain_to_pm(text));
 	if (start->base == FROM_SUNSET || end->base == FROM_SUNRISE)
 		return (start->maybe_12_hour && start->minutes >= EARLIEST_EVENING) ||
 		       (end->maybe_12_hour && end->minutes >= EARLIEST_EVENING);
 	if (start->base == FROM_SUNRISE)
 		return end->maybe_12_hour && end->minutes < 10 * 60;
-	if (!start->maybe_12_hour)
+	/* Two digits in both hours show the 24-hour clock. */
+	if (!start->maybe_12_hour || MIN(start->minutes, end->minutes) >= 10 * 60)
 		return false;
 	if (!end->maybe_12_hour && end->base != FROM_SUNSET)
 		return start->minutes < EARLIEST_MORNING && previous &&
@@ -257,7 +269,7 @@ static int take_times(const char **at, const struct schedule_entry *previous, bo
 				 "it is ambiguous whether this window is empty or a whole day; "
 				 "write 00:00-24:00, or \"off\"");
 	if (is_am_or_pm_unclear(&start, &end) ||
-	    (!literal && may_be_afternoon(&start, &end, previous)))
+	    (!literal && may_be_afternoon(&start, &end, previous, text)))
 		return error_set(
 			error, -EINVAL,
 			"in \"%.*s\" it is ambiguous whether a time is am or pm; write both "

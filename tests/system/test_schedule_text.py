@@ -46,12 +46,45 @@ def test_one_text_may_hold_several_lines(make_daemon):
         "mon 09:00-17:00", "tue off"]
 
 
+def test_a_rule_may_go_on_over_several_lines(make_daemon):
+    daemon = make_daemon(QUICK)
+    split = ["mon 11:30-14:30", "mon 17:00-22:00"]
+    for text, result in [
+            ("Monday\n9 AM–5 PM\nTuesday\nClosed\nWednesday:\n\nOpen 24 hours\n",
+             ["mon 09:00-17:00", "tue off", "wed 00:00-24:00"]),
+            ("Monday\t11:30 AM–2:30 PM\n5–10 PM\nTuesday\tClosed", [*split, "tue off"]),
+            ("Opening Hours\r\nMonday\r\n11:30 AM–2:30 PM,\r\n\u00a0\r\n5–10 PM", split),
+            (f"Hours:\n{WEEK}", [WEEK]), ("Hours:\n9am-5pm", ["mon-sun 09:00-17:00"])]:
+        assert daemon.rpc.call("schedule.set", schedule=[text])["schedule"] == result
+
+
+def test_a_refusal_names_the_line_of_a_text(make_daemon):
+    daemon = make_daemon(QUICK)
+    for texts, cause in [
+            (["Hours:\r\n\r\nMonday\r\n9-5"], "line 4: .*ambiguous"),
+            (["Monday\n11:00 AM - 02:30 PM\n06:00 - 11:00 PM\nTuesday off"], "line 3: .*am or pm"),
+            (["mon on\ntue on\n", "wed on\nPH off"], "line 4: .*public holidays"),
+            (["mon on\nApr-Oct\n\ntue on\nwed on"], "line 2: there is no time"),
+            (["mon on\nTuesday\n"], "line 2: there is no time"),
+            (["Monday closed\n5-10 PM"], "line 2: the days are missing"),
+            (["mon on", "5-10 PM"], "line 2: the days are missing"),
+            (["Summer hours:\nmon on"], "line 1: .*no day"),
+            (["mon on\nOffice hours\ntue on"], "line 2: .*no day"),
+            (["Hours:"], "line 1: .*no day"), (["\n"], "line 1: .*no day"),
+            (["mon" + "\n09:00-10:00" * 30], "limit of 255")]:
+        with pytest.raises(RpcError, match=cause):
+            daemon.rpc.call("schedule.set", schedule=texts)
+    assert lines(daemon) == []
+
+
 def test_a_real_comment_stays_a_comment(make_daemon):
     daemon = make_daemon(QUICK)
     for comment in (" ; weekdays", "; the usual hours", ";", " # was 08:00-18:00", " # 8am-6pm",
                     " ; was 08:00-18:00", " ; closed on Sundays", "; closed for Christmas",
                     " ; Saturday market", " ; Dec 24-26", "; since 2026-05-01",
-                    " # old hours; sat 10:00-15:00", " ; Monday is the day off", " ; 2nd floor"):
+                    " # old hours; sat 10:00-15:00", " ; Monday is the day off", " ; 2nd floor",
+                    " # Sunday closed", " # Saturday, closed", " # Mon-Fri 8am-6pm",
+                    " ; note # Sa 10:00-15:00", ";# Sa 10:00-15:00", "; Saturday market"):
         reload(daemon, f"{SCHEDULE}{WEEK}{comment}\n")
         assert lines(daemon) == [WEEK], comment
 
@@ -70,7 +103,10 @@ def test_more_rules_are_read_up_to_a_comment(make_daemon):
 def test_what_could_be_more_of_a_value_is_never_dropped(make_daemon):
     daemon = make_daemon(QUICK)
     for rest, cause in [
-            (" ; Sa 10:00-15:00", "unclear"), (" # Sa 10:00-15:00", "unclear"),
+            (" ; Sa 10:00-15:00", "unclear"), (" ; Sa dawn-dusk", "unclear"),
+            ("; Sa dawn-dusk", "twilight"), ("; Sa 9a-1p", "ambiguous"),
+            ("; Sa 9 bis 13", "ambiguous"), ("; Sa noon", "no end"),
+            ("; Christmas Day closed", "no day"), ("; Boxing Day: Closed; note", "no day"),
             (" ; PH off", "unclear"), (" ; 20:00-22:00", "unclear"), (" ; Sa 10-15", "unclear"),
             (" ; note ; Sunday closed", "unclear"), (" ; So 10:00-15:00", "unclear"),
             ("; Samstag 10:00-15:00", "no day"), ("; Sa 10-15", "ambiguous"),
@@ -123,7 +159,7 @@ def test_a_stored_schedule_and_its_location(make_daemon):
     status = daemon.restart().rpc.status()
     assert (status["schedule"], status["next_change"]) == ("no_location", None)
     assert status["problem"]["code"] == "location" and lines(daemon) == stored
-    assert "waits for latitude" in daemon.panelctl("schedule").stdout
+    assert "has latitude and longitude" in daemon.panelctl("schedule").stdout
     reload(daemon, SCHEDULE + BERLIN)
     daemon.rpc.wait_until(schedule="active", problem=None)
 

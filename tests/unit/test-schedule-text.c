@@ -47,7 +47,32 @@ static void test_each_form(void **state)
 		  "mon-tue,thu-fri 08:00-18:00|wed 08:00-12:00" },
 		{ "Mo-Fr 08:00-12:00, We 14:00-18:00", "mon-fri 08:00-12:00|wed 14:00-18:00" },
 		{ "24/7; Su off", "mon-sat 00:00-24:00|sun off" },
-		{ "Su off; Sa-Su 10:00-12:00", "sat-sun 10:00-12:00" },
+		{ "Sa-Su off; Su 10:00-12:00", "sat off|sun 10:00-12:00" },
+		{ "Su off; Dec 24 10:00-12:00", "sun off|dec 24 10:00-12:00" },
+		{ "Su off; Dec Su 10:00-12:00", "sun off|dec sun 10:00-12:00" },
+		{ "Dec off; Dec 31 10:00-12:00", "dec 01-dec 30 off|dec 31 10:00-12:00" },
+		{ "daily 9am-5pm, Sun closed", "mon-sat 09:00-17:00|sun off" },
+		{ "daily 12:00-22:00, 10:00-12:00 50%",
+		  "mon-sun 12:00-22:00|mon-sun 10:00-12:00 50%" },
+		{ "mon 09:00-10:00pm", "mon 09:00-22:00" },
+		{ "mon 11:00 AM - 02:30 PM, 06:00 PM - 11:00 PM",
+		  "mon 11:00-14:30|mon 18:00-23:00" },
+		{ "Sunday–Closed", "sun off" },
+		{ "Sun- Closed", "sun off" },
+		{ "Dec 25-closed", "dec 25 off" },
+		{ "Mon-Fri-9am-5pm", "mon-fri 09:00-17:00" },
+		{ "mon- 07:30-22:00", "mon 07:30-22:00" },
+		{ "May-Sep 9-17h", "may-sep 09:00-17:00" },
+		{ "May-Sep 9-24h", "may-sep 09:00-24:00" },
+		{ "May-Sep 9 to noon", "may-sep 09:00-12:00" },
+		{ "Dec 9 - 24h", "dec 09 00:00-24:00" },
+		{ "Dec 9 - 10h30-17h", "dec 09 10:30-17:00" },
+		{ "Dec 9 - noon-5pm", "dec 09 12:00-17:00" },
+		{ "25 & 26 Dec closed", "dec 25 off|dec 26 off" },
+		{ "24, 25 Dec closed", "dec 24 off|dec 25 off" },
+		{ "24-26 and 31 Dec, 1, 2 Jan off",
+		  "dec 24-dec 26 off|dec 31 off|jan 01 off|jan 02 off" },
+		{ "Dec 24, 25, 1 Jan off", "dec 24 off|dec 25 off|jan 01 off" },
 		{ "Mo-Th 10:00-22:00; Fr-Sa 10:00-02:00",
 		  "mon-thu 10:00-22:00|fri-sat 10:00-02:00" },
 		{ "Dec 25 off", "dec 25 off" },
@@ -107,7 +132,23 @@ static void test_a_refusal_names_its_cause_and_adds_nothing(void **state)
 		{ "2027-12-26..2027-12-24 off", "end before they start" },
 		{ "", "no day" },
 		{ "t 07:30-22:00", "no day" },
-		{ "mon- 07:30-22:00", "no day" },
+		{ "mon-vie 07:30-22:00", "no day" },
+		{ "mon to 07:30-22:00", "no day" },
+		{ "Dec 10-12 noon-5pm", "no day" },
+		{ "Dec 23 until noon", "no day" },
+		{ "Mon-Fri-9-5", "ambiguous or no time" },
+		{ "31 & 1 Jan off", "give each day its month" },
+		{ "Dec 1, 2, 6 Jan off", "give each day its month" },
+		{ "Dec 25 closed, Nov-Mar 10am-4pm", "rule last" },
+		{ "Sun closed, daily 9am-5pm", "rule last" },
+		{ "Apr-Oct 09:00-18:00; Dec 25 off; Nov-Mar 10:00-16:00", "rule last" },
+		{ "Su off; Sa-Su 10:00-12:00", "rule last" },
+		{ "Su off; Su 10:00-12:00", "rule last" },
+		{ "Mon closed, Apr-Oct 9am-5pm", "rule last" },
+		{ "Mon-Thu 11:00 AM - 02:30 PM, 06:00 - 11:00 PM", "am or pm" },
+		{ "mon 06:00 - 11:00 p.m.", "am or pm" },
+		{ "mon 06.00-10.30pm", "am or pm" },
+		{ "mon 06-11pm", "am or pm" },
 		{ "2027 Mo 07:30-22:00", "a year alone" },
 		{ "mon 8:30-12:00, 1:30-16:30", "am or pm" },
 		{ "mon", "no time" },
@@ -200,6 +241,23 @@ static void test_a_later_line_needs_its_days(void **state)
 	assert_contains(error.text, "days are missing");
 }
 
+static void test_two_digit_hours_may_follow_any_window(void **state)
+{
+	for (int first = 0; first < 24; first++) {
+		for (int i = 0; i < 24 * 24; i++) {
+			struct schedule schedule = { .count = 0 };
+			struct error error;
+			char line[64] = "";
+
+			text_append(line, sizeof(line), "daily %02d:15-24:00, %02d:00-%02d:30",
+				    first, i / 24, i % 24);
+			if (schedule_add_line(&schedule, line, &error) < 0)
+				fail_msg("%s: %s", line, error.text);
+			assert_int_equal(schedule.entries[1].start.minutes, i / 24 * 60);
+		}
+	}
+}
+
 static void test_the_limit(void **state)
 {
 	struct schedule schedule = { .count = 0 };
@@ -265,6 +323,7 @@ int main(void)
 		cmocka_unit_test(test_each_form),
 		cmocka_unit_test(test_a_refusal_names_its_cause_and_adds_nothing),
 		cmocka_unit_test(test_a_later_line_needs_its_days),
+		cmocka_unit_test(test_two_digit_hours_may_follow_any_window),
 		cmocka_unit_test(test_the_limit),
 		cmocka_unit_test(test_every_window_survives_writing),
 		cmocka_unit_test(test_every_date_survives_writing),
