@@ -336,6 +336,7 @@ libcli_a_SOURCES = \
 
 dist_doc_DATA = \
 	docs/architecture.md \
+	docs/building.md \
 	docs/cli.md \
 	docs/configuration.md \
 	docs/fleet.md \
