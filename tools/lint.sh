@@ -10,7 +10,8 @@ c_files=() tidy_files=() shell_files=() python_files=() typed_files=() failed=()
 
 list_files() {
 	find . \( -name .git -o -name build -o -name build-aux -o -name autom4te.cache \) -prune \
-		-o -type f \( -name '*.[ch]' -o -name '*.sh' -o -name '*.py' -o -name run \) -printf '%P\n' |
+		-o -type f \( -name '*.[ch]' -o -name '*.sh' -o -name '*.py' -o -name run \
+		-o -path ./cli/completion/panelctl \) -printf '%P\n' |
 		sort
 }
 
@@ -21,7 +22,7 @@ sort_file() {
 	*.c) c_files+=("$1") tidy_files+=("$1") ;;
 	tests/*.py) python_files+=("$1") ;;
 	*.py) python_files+=("$1") typed_files+=("$1") ;;
-	*.sh | run | */run) shell_files+=("$1") ;;
+	*.sh | run | */run | cli/completion/*) shell_files+=("$1") ;;
 	*) echo "No check applies to $1" ;;
 	esac
 }

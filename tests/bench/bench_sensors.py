@@ -21,7 +21,8 @@ def run(rig: Rig, arguments: argparse.Namespace) -> None:
         folder.mkdir()
     steady, noisy = (Sensors(folder, **VALUES) for folder in folders)
     for sensors in (steady, noisy, noisy):
-        rig.start_ready_daemon(sensors.section.replace("50ms", f"{INTERVAL_S}s")).rpc.set(power="on")
+        config = sensors.section.replace("50ms", f"{INTERVAL_S}s")
+        rig.start_ready_daemon(config).rpc.set(power="on")
     floor = rig.start(program("floor-read", INTERVAL_S, *(folders[1] / name for name in VALUES)))
     time.sleep(SETTLE_S)
     log = rig.folder / "clones"

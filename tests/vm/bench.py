@@ -42,7 +42,8 @@ def start_floors(machine):
     """The second has paneld's user and sandbox."""
     shutil.copy(ROOT / "build/bench/tests/bench/floor-notify", machine.shared)
     unit = machine.run("systemctl cat paneld.service")
-    for name, more in (("bare", ""), ("sandbox", unit[unit.index("User="):unit.index("[Install]")])):
+    sandbox = unit[unit.index("User="):unit.index("[Install]")]
+    for name, more in (("bare", ""), ("sandbox", sandbox)):
         machine.write(f"/run/systemd/system/test-{name}.service", BARE + more)
     machine.run("install /host/floor-notify /usr/bin; systemctl daemon-reload\n"
                 "systemctl start test-bare test-sandbox")
