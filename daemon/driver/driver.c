@@ -159,10 +159,9 @@ void driver_run(struct driver *driver)
 	driver->setup.ran(driver->setup.data);
 }
 
-void driver_run_if_due(struct driver *driver)
+int64_t driver_due_us(const struct driver *driver)
 {
-	if (clock_now() >= driver->due_us)
-		driver_run(driver);
+	return driver->due_us;
 }
 
 static int on_timer(sd_event_source *source, uint64_t due_us, void *data)

@@ -29,8 +29,8 @@ void driver_close(struct driver *driver);
 /* Call it after any change to the panel. */
 void driver_run(struct driver *driver);
 
-/* For long work in the event loop, so that it delays no edge. */
-void driver_run_if_due(struct driver *driver);
+/* When it will run by itself, as for the next edge; or NEVER. */
+int64_t driver_due_us(const struct driver *driver);
 
 /* For the handover, while the hardware is open. */
 const struct hw_requests *driver_requests(const struct driver *driver);

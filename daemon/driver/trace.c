@@ -31,9 +31,9 @@ void trace_start(struct trace *trace, const struct profile *profile, signal_set 
 		trace->high_at_start |= BIT(intern(trace, &profile->signals[signal]));
 }
 
-const struct trace_entry *trace_get(const struct trace *trace, uint64_t number)
+const struct trace_entry *trace_get(const struct trace *trace, unsigned index)
 {
-	const bool kept = number < trace->total && trace->total - number <= TRACE_LENGTH;
+	const uint64_t kept = MIN(trace->total, TRACE_LENGTH);
 
-	return kept ? &trace->entries[number % TRACE_LENGTH] : NULL;
+	return index < kept ? &trace->entries[(trace->total - kept + index) % TRACE_LENGTH] : NULL;
 }

@@ -29,5 +29,5 @@ void trace_add(struct trace *trace, const struct signal *signal, struct trace_en
 /* Notes the levels that were found. It does nothing once the trace has entries. */
 void trace_start(struct trace *trace, const struct profile *profile, signal_set high);
 
-/* Counts from the first that was ever added. Returns NULL for one that is not kept. */
-const struct trace_entry *trace_get(const struct trace *trace, uint64_t number);
+/* Counts from the oldest that is kept. Returns NULL past the newest. */
+const struct trace_entry *trace_get(const struct trace *trace, unsigned index);

@@ -9,11 +9,17 @@
 #include <unistd.h>
 
 #include "daemon/rpc/exchange.h"
+#include "lib/base/clock.h"
 
 #define READ_BYTES ((size_t)4096)
 #define SEND_BYTES ((size_t)32 * 1024)   /* in one turn of the loop */
 #define PAUSE_BYTES ((size_t)256 * 1024) /* of unsent output: its requests wait */
 #define DROP_BYTES ((size_t)2048 * 1024) /* it is closed */
+
+/* The one method that takes long. It does not start just before an edge. */
+#define SLOW_METHOD "panel.trace"
+#define FIRST_MARGIN_US MILLISECOND
+#define MAX_MARGIN_US (5 * MILLISECOND)
 
 struct client {
 	struct origin origin;
@@ -25,6 +31,7 @@ struct client {
 
 	struct buffer in, out;
 	unsigned waiting;
+	int64_t margin_us; /* twice the time of its last slow request */
 	bool at_end;       /* it will send no more */
 	bool not_reading;  /* it will read no more */
 	bool skipping;     /* the rest of a line that was too long */
@@ -155,9 +162,16 @@ static void serve_line(struct client *client)
 {
 	const char *end = line_end(client);
 	const size_t length = end ? (size_t)(end - client->in.data) : client->in.length;
+	const bool slow = memmem(client->in.data, length, SLOW_METHOD, strlen(SLOW_METHOD));
+	const int64_t start_us = clock_now();
 
+	/* The line stays, so the next turn of the loop tries again. */
+	if (slow && driver_due_us(api_host(client->api)->driver) < start_us + client->margin_us)
+		return;
 	if (!client->skipping && strspn(client->in.data, " \t\r") < length)
 		exchange_start(client->api, &client->origin, client->in.data, length);
+	if (slow)
+		client->margin_us = MIN(2 * (clock_now() - start_us), MAX_MARGIN_US);
 	client->skipping = !end;
 	buffer_consume(&client->in, length + (end != NULL));
 }
@@ -201,6 +215,7 @@ struct client *client_new(sd_event *loop, struct api *api, int fd,
 					       .waiting = &client->waiting },
 				   .api = api,
 				   .fd = fd,
+				   .margin_us = FIRST_MARGIN_US,
 				   .done = done,
 				   .data = data };
 	if (sd_event_add_io(loop, &client->source, fd, EPOLLIN, on_ready, client) >= 0)

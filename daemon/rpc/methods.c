@@ -180,7 +180,7 @@ static int method_reload(struct call *call, struct error *error)
 
 static int method_trace(struct call *call, struct error *error)
 {
-	trace_to_json(host_of(call)->driver, &call->scratch);
+	trace_to_json(driver_trace(host_of(call)->driver), &call->scratch);
 	return use_scratch(call, error);
 }
 

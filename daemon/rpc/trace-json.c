@@ -1,38 +1,67 @@
 #include "daemon/rpc/trace-json.h"
 
-#include <inttypes.h>
 #include <stdio.h>
 #include <string.h>
 
-#define SLICE_ENTRIES 64
+#define ENTRY_MAX_BYTES 128
+#define USUAL_ENTRY_BYTES 56
 
-static void describe_transfer(const struct trace_entry *entry, char *text, size_t size)
+/* A full trace holds up the event loop, and printf would make that several times as long. */
+static char *put_number(char *at, uint64_t number, size_t least_digits)
 {
-	snprintf(text, size, "\"%c:%02x:%02x%0*" PRIx32 "%s\"", entry->transfer.read ? 'r' : 'w',
-		 entry->transfer.address, entry->transfer.command, 2 * entry->transfer.size,
-		 entry->value, entry->transfer.failed ? ":failed" : "");
+	char digits[24];
+	size_t first = sizeof(digits);
+
+	for (; number > 0 || sizeof(digits) - first < least_digits; number /= 10)
+		digits[--first] = (char)('0' + number % 10);
+	return mempcpy(at, digits + first, sizeof(digits) - first);
+}
+
+static char *put_transfer(char *at, const struct trace_entry *entry)
+{
+	static const char hex[] = "0123456789abcdef";
+	const uint8_t head[] = { entry->transfer.address, entry->transfer.command };
+
+	at = stpcpy(at, entry->transfer.read ? "\"r" : "\"w");
+	for (size_t i = 0; i < ARRAY_SIZE(head); i++) {
+		*at++ = ':';
+		*at++ = hex[head[i] >> 4];
+		*at++ = hex[head[i] & 15];
+	}
+	for (size_t digit = 2 * MIN(entry->transfer.size, sizeof(entry->value)); digit-- > 0;)
+		*at++ = hex[entry->value >> 4 * digit & 15];
+	return stpcpy(at, entry->transfer.failed ? ":failed\"" : "\"");
+}
+
+static char *put_value(char *at, const struct signal *signal, const struct trace_entry *entry)
+{
+	if (signal->kind == SIGNAL_BUS)
+		return put_transfer(at, entry);
+	if (signal->kind != SIGNAL_PWM && signal->kind != SIGNAL_ANALOG)
+		return put_number(at, entry->value, 1);
+	at = put_number(at, entry->value / DUTY_FULL, 1);
+	if (entry->value % DUTY_FULL == 0)
+		return at;
+	*at++ = '.';
+	return put_number(at, entry->value % DUTY_FULL, 6);
 }
 
 /* Signal names hold nothing that JSON would need escaped. */
-static void describe_entry(const struct trace *trace, const struct trace_entry *entry,
+static void describe_entry(const struct trace *trace, const struct trace_entry *entry, bool first,
 			   struct buffer *out)
 {
 	const struct signal *signal = &trace->signals[entry->signal];
-	const bool millionths = signal->kind == SIGNAL_PWM || signal->kind == SIGNAL_ANALOG;
-	char value[40];
-	char text[128];
+	char *const start = buffer_reserve(out, ENTRY_MAX_BYTES);
+	char *at = start;
 
-	if (signal->kind == SIGNAL_BUS)
-		describe_transfer(entry, value, sizeof(value));
-	else if (millionths && entry->value % DUTY_FULL)
-		snprintf(value, sizeof(value), "%" PRIu32 ".%06" PRIu32, entry->value / DUTY_FULL,
-			 entry->value % DUTY_FULL);
-	else
-		snprintf(value, sizeof(value), "%" PRIu32,
-			 millionths ? entry->value / DUTY_FULL : entry->value);
-	snprintf(text, sizeof(text), "{\"t_us\":%" PRId64 ",\"signal\":\"%s\",\"value\":%s}",
-		 entry->t_us, signal->name, value);
-	buffer_add(out, text);
+	if (!start)
+		return;
+	*at = ',';
+	at = put_number(stpcpy(at + !first, "{\"t_us\":"), (uint64_t)entry->t_us, 1);
+	at = stpcpy(stpcpy(at, ",\"signal\":\""), signal->name);
+	at = put_value(stpcpy(at, "\",\"value\":"), signal, entry);
+	*at++ = '}';
+	buffer_grow(out, (size_t)(at - start));
 }
 
 static bool is_named_again(const struct trace *trace, unsigned index)
@@ -73,19 +102,14 @@ static void describe_start(const struct trace *trace, struct buffer *out)
 	}
 }
 
-/* A pause adds far fewer entries than a slice has, so none is overwritten before it is read. */
-void trace_to_json(struct driver *driver, struct buffer *out)
+void trace_to_json(const struct trace *trace, struct buffer *out)
 {
-	const struct trace *trace = driver_trace(driver);
-	const uint64_t end = trace->total, first = end - MIN(end, TRACE_LENGTH);
+	const struct trace_entry *entry = NULL;
 
+	buffer_reserve(out, (size_t)MIN(trace->total, TRACE_LENGTH) * USUAL_ENTRY_BYTES);
 	buffer_add(out, "{\"events\":[");
-	for (uint64_t number = first; number < end && trace_get(trace, number); number++) {
-		buffer_add(out, number > first ? "," : "");
-		describe_entry(trace, trace_get(trace, number), out);
-		if ((number - first) % SLICE_ENTRIES == SLICE_ENTRIES - 1)
-			driver_run_if_due(driver);
-	}
+	for (unsigned i = 0; (entry = trace_get(trace, i)); i++)
+		describe_entry(trace, entry, i == 0, out);
 	buffer_add(out, "],\"signals\":{");
 	describe_kinds(trace, out);
 	buffer_add(out, "},\"high_at_start\":[");

@@ -1,8 +1,7 @@
 /* The trace as JSON, written straight to text: thousands of objects would delay the event loop. */
 #pragma once
 
-#include "daemon/driver/driver.h"
+#include "daemon/driver/trace.h"
 #include "protocol/buffer.h"
 
-/* This takes long, so it pauses to make the edges that come due. */
-void trace_to_json(struct driver *driver, struct buffer *out);
+void trace_to_json(const struct trace *trace, struct buffer *out);
