@@ -146,7 +146,11 @@ static void start_transfer(struct driver *driver, const struct action *action)
 void driver_run(struct driver *driver)
 {
 	struct action action = { .kind = ACTION_NONE, .at_us = NEVER };
+	uint64_t polled_us = 0;
 
+	/* The loop handles the inputs first, so they are known up to its last poll. */
+	if (sd_event_now(driver->setup.loop, CLOCK_MONOTONIC, &polled_us) == 0)
+		panel_inputs_known_until(driver->panel, (int64_t)polled_us);
 	while (driver->hw &&
 	       (action = panel_next(driver->panel, clock_now())).kind != ACTION_NONE) {
 		if (action.kind == ACTION_TRANSFER)

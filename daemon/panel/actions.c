@@ -29,6 +29,7 @@ static int64_t update_fault(struct panel *panel, int64_t now_us)
 		.down = !panel->history.high && !panel->writing,
 		.settled = panel->settled,
 		.check_from_us = earliest(panel, EVENT_FAULT_CHECK),
+		.known_us = panel->inputs_known_us,
 	};
 
 	return fault_update(&panel->fault, &panel->config->fault, &inputs, &panel->sink, now_us);

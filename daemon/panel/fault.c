@@ -99,6 +99,9 @@ static int64_t check_pin(struct fault *fault, const struct fault_config *config,
 		return NEVER;
 	if (now_us < debounced_us)
 		return debounced_us;
+	/* The process may have been held up, so that it has not yet seen the pin turn good. */
+	if (inputs->known_us < MAX(debounced_us, fault->start_ended ? 0 : inputs->check_from_us))
+		return now_us;
 	error_set(&message, 0,
 		  "the backlight's driver reports a fault: %s is %s; check the lamps, their supply "
 		  "and the cable",

@@ -60,6 +60,7 @@ struct fault {
 struct fault_inputs {
 	bool lit, down, settled;
 	int64_t check_from_us; /* when the lamp's start ends, and the fault pin counts */
+	int64_t known_us;      /* the pin may have changed since then */
 };
 
 struct fault_status {

@@ -17,6 +17,7 @@ struct panel {
 	struct video_validity video;
 	struct ready_inputs ready;
 	struct history history;
+	int64_t inputs_known_us;
 
 	uint64_t keep_off;   /* a bit for each reason */
 	signal_set inputs;   /* those that are high */

@@ -6,9 +6,14 @@
 
 void panel_init(struct panel *panel, const struct config *config, struct event_sink sink)
 {
-	*panel = (struct panel){ .config = config, .sink = sink };
+	*panel = (struct panel){ .config = config, .sink = sink, .inputs_known_us = NEVER };
 	control_init(&panel->control);
 	fault_init(&panel->fault);
+}
+
+void panel_inputs_known_until(struct panel *panel, int64_t until_us)
+{
+	panel->inputs_known_us = until_us;
 }
 
 struct panel *panel_new(const struct config *config, struct event_sink sink)

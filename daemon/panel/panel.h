@@ -83,6 +83,9 @@ void panel_keep_off(struct panel *panel, enum reason reason, bool off);
 
 void panel_input(struct panel *panel, unsigned signal, bool level, int64_t now_us);
 
+/* All changes of the inputs up to this time have been given. At first it is NEVER. */
+void panel_inputs_known_until(struct panel *panel, int64_t until_us);
+
 /* The connector's mode, or NULL and the reason. With neither, it has not been read yet. */
 void panel_connector(struct panel *panel, const struct video_mode *mode,
 		     const struct error *absence, int64_t now_us);

@@ -49,6 +49,32 @@ static void a_pin_that_is_bad_as_the_strike_ends_counts(void **state)
 	}
 }
 
+static void a_level_from_before_the_strike_ended_is_not_believed(void **state)
+{
+	struct config config;
+	struct bench bench;
+
+	bench_load(&config, LH9);
+	bench_init(&bench, &config, LH9, 0);
+	bench_fault_pin(&bench, true);
+	bench_set(&bench, POWER_STANDBY, -1, 0);
+	bench_run(&bench, MINUTE);
+	bench_set(&bench, POWER_ON, -1, 0);
+	bench_run(&bench, SECOND);
+
+	/* The process is held up until after the strike. */
+	struct panel *panel = bench_panel(&bench);
+	const int64_t later_us = bench.now_us + 2 * SECOND;
+
+	panel_inputs_known_until(panel, bench.now_us);
+
+	const struct action action = panel_next(panel, later_us);
+	assert_int_equal(action.kind, ACTION_NONE);
+	assert_true(action.at_us <= later_us);
+	panel_inputs_known_until(panel, later_us);
+	assert_int_equal(panel_next(panel, later_us).kind, ACTION_SET);
+}
+
 static void retries_back_off_and_then_latch(void **state)
 {
 	struct config config;
@@ -161,6 +187,7 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(a_fault_is_believed_after_the_debounce),
 		cmocka_unit_test(a_pin_that_is_bad_as_the_strike_ends_counts),
+		cmocka_unit_test(a_level_from_before_the_strike_ended_is_not_believed),
 		cmocka_unit_test(retries_back_off_and_then_latch),
 		cmocka_unit_test(only_faults_far_apart_are_forgiven),
 		cmocka_unit_test(each_call_of_a_cycle_fails_once_and_for_long),
