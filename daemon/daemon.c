@@ -1,6 +1,7 @@
 #include "daemon/daemon.h"
 
 #include <errno.h>
+#include <malloc.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
@@ -184,6 +185,10 @@ static void on_reloaded(void *data, int result, const struct error *error, bool 
 		api_reloaded(daemon->api, result, error);
 	/* Only now, since the answer may have to go out over the old connection. */
 	follow_broker(daemon);
+#ifdef __GLIBC__
+	/* A reload leaves free pages inside the heap. */
+	malloc_trim(0);
+#endif
 }
 
 static void request_reload(void *data)
